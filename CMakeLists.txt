@@ -1,0 +1,25 @@
+cmake_minimum_required(VERSION 3.20)
+project(adelm VERSION 1.0.0 LANGUAGES C CXX)
+
+option(ADELM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(ADELM_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)
+
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release CACHE STRING "Release or Debug" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 20)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
+if(NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_TRILINOS)
+  message(FATAL_ERROR "adelm needs a deal.II with MPI, p4est and Trilinos.")
+endif()
+find_package(fmt REQUIRED)
+
+add_subdirectory(source)
+if(ADELM_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,81 @@
+#pragma once
+
+#include <adelm/field.h>
+
+#include <cstddef>
+#include <limits>
+#include <optional>
+#include <vector>
+
+namespace adelm {
+
+/// A batch of points, one array per coordinate.
+struct Points {
+  std::size_t size = 0;
+  std::array<const double *, 3> x = {};
+  double time = 0;
+  /// If set, each point has its own time.
+  const double *times = nullptr;
+  /// Set for boundary fields.
+  const int *boundary_ids = nullptr;
+};
+
+struct Interval {
+  double lower = 0;
+  double upper = 0;
+};
+
+/// A box in space and time. Any side may have length zero.
+struct Region {
+  Point lower = {};
+  Point upper = {};
+  Interval time;
+  int boundary_id = -1;
+};
+
+/// What is known of a field without evaluating it. False is always safe.
+struct Traits {
+  bool zero = false;
+  bool uniform = false; ///< Constant in space.
+  bool steady = false;  ///< Constant in time.
+  bool affine = false;  ///< A(t) x + b(t).
+  /// x and y are degrees of longitude and latitude.
+  bool geographic = false;
+};
+
+/// The values of one field at batches of points.
+class Evaluator {
+public:
+  virtual ~Evaluator() = default;
+
+  virtual int n_components() const = 0;
+
+  /// Writes values[component][point]. A value depends on its point alone, to the last bit, and may
+  /// be non-finite. Points may lie somewhat outside the domain.
+  virtual void evaluate(const Points &points, double *const *values) const = 0;
+
+  virtual Traits traits() const { return {}; }
+
+  /// Bounds of one component on a region, if the field can give any.
+  virtual std::optional<Interval> range(int /*component*/, const Region & /*region*/) const {
+    return std::nullopt;
+  }
+
+  /// Makes a span of time ready for evaluate(), and may drop all others.
+  virtual void hold(Interval /*times*/) {}
+
+  /// The latest end of a span from `start` that hold() should be asked for; later than `start`.
+  virtual double horizon(double /*start*/) const { return std::numeric_limits<double>::infinity(); }
+
+  /// The times strictly inside a span at which the field has a kink, in ascending order.
+  virtual std::vector<double> kinks(Interval /*times*/) const { return {}; }
+
+  /// A field that is spread over the ranks returns zero at a point whose data is elsewhere, and
+  /// counts it. The caller discards such results, and repeats them after fetch_missing().
+  virtual std::size_t n_missing() const { return 0; }
+
+  /// Collective. Brings in the data for the points counted so far, and resets the count.
+  virtual void fetch_missing() {}
+};
+
+} // namespace adelm

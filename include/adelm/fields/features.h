@@ -1,0 +1,32 @@
+#pragma once
+
+#include <adelm/fields/evaluator.h>
+
+#include <vector>
+
+namespace adelm {
+
+/// A place where a field changes over a shorter length or time than plain sampling would notice.
+struct Feature {
+  /// At the peak of a bump, and inside a plateau.
+  Point position = {};
+  double time = 0;
+  /// Samples this far apart, along a line in any direction, see the feature. Infinite if it is
+  /// narrow in time alone.
+  double width = 0;
+  /// The same in time. Infinite if it is narrow in space alone.
+  double duration = 0;
+  /// The span of time for which this entry stands.
+  Interval lifetime;
+  /// How far the field departs from its surroundings.
+  double amplitude = 0;
+};
+
+/// Finds the bumps, plateaus, ridges and pulses in a region that samples `spacing` apart in space
+/// and `interval` apart in time could miss altogether. A lone jump or front is seen from both of
+/// its sides, and is none. The result is deterministic and has a few thousand entries at most.
+/// The field must hold the region's times.
+std::vector<Feature> find_features(const Evaluator &field, int dimension, const Region &region,
+                                   double spacing, double interval);
+
+} // namespace adelm

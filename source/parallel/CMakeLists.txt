@@ -1,0 +1,1 @@
+target_sources(adelm PRIVATE collective.cc exchange.cc)

@@ -1,0 +1,1 @@
+adelm_add_test(parallel SOURCES parallel.cc RANKS 1 3)
