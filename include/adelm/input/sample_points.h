@@ -1,0 +1,13 @@
+#pragma once
+
+#include <adelm/field.h>
+
+#include <string>
+#include <vector>
+
+namespace adelm {
+
+/// The points of a table with columns x[,y[,z]], in their given order. Throws InputError.
+std::vector<Point> read_sample_points(const std::string &path, int dimension);
+
+} // namespace adelm
