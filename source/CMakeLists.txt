@@ -5,7 +5,7 @@ target_compile_definitions(adelm_build_flags INTERFACE
   ${DEAL_II_USER_DEFINITIONS} OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX $<$<CONFIG:Debug>:DEBUG>)
 target_compile_options(adelm_build_flags INTERFACE
   -Wall -Wextra -Wpedantic -Wno-psabi -fopenmp-simd -fno-math-errno -fno-trapping-math
-  -ffp-contract=fast $<$<BOOL:${ADELM_WARNINGS_AS_ERRORS}>:-Werror>)
+  -ffp-contract=fast -fno-semantic-interposition $<$<BOOL:${ADELM_WARNINGS_AS_ERRORS}>:-Werror>)
 target_link_libraries(adelm_build_flags INTERFACE ${DEAL_II_LIBRARIES} fmt::fmt)
 target_link_options(adelm_build_flags INTERFACE -fuse-ld=gold LINKER:--as-needed)
 
