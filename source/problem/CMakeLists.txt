@@ -1,0 +1,2 @@
+target_sources(adelm PRIVATE
+  boundary_conditions.cc coefficient.cc model.cc narrow_scales.cc survey.cc)

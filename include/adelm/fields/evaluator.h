@@ -73,6 +73,8 @@ public:
   /// A field that is spread over the ranks returns zero at a point whose data is elsewhere, and
   /// counts it. The caller discards such results, and repeats them after fetch_missing().
   virtual std::size_t n_missing() const { return 0; }
+  /// True for such a field. It is known near the present only, so no step can be done again.
+  virtual bool is_distributed() const { return false; }
 
   /// Collective. Brings in the data for the points counted so far, and resets the count.
   virtual void fetch_missing() {}

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <adelm/characteristics/snapshot.h>
+#include <adelm/characteristics/tracer.h>
+
+#include <memory>
+#include <span>
+#include <vector>
+
+namespace adelm {
+
+/// The solution at an earlier time.
+struct TimeLevel {
+  double time = 0;
+  /// Null for the initial value, which is then evaluated itself.
+  std::shared_ptr<const Snapshot> snapshot;
+};
+
+/// Old values, carried to given points with reaction and source but without diffusion.
+struct Transported {
+  Paths paths;
+  /// By level. A path that entered has its boundary value in all levels that it did not reach.
+  std::vector<std::vector<double>> values;
+  /// The errors of the newest level, carried likewise; empty unless asked for and present.
+  std::vector<double> time_error;
+  std::vector<double> rough_error;
+  std::vector<double> smooth_error;
+};
+
+/// Computes Ũ: traces, locates and evaluates.
+class Transport {
+public:
+  /// Levels are newest first.
+  struct Task {
+    double time = 0;
+    std::vector<TimeLevel> levels;
+    PathIntegrals integrals = PathIntegrals::reaction_and_source;
+    TraceAccuracy accuracy;
+    bool carry_errors = false;
+  };
+
+  Transport(const Model &model, Tracer &tracer) : model(model), tracer(tracer) {}
+
+  /// Collective; the times must be held. The result lasts until the next call.
+  const Transported &carry(const Task &task, const PointList &points,
+                           std::span<const double> scales);
+
+private:
+  void evaluate_level(const Task &task, std::size_t level);
+  void carry_errors(const Snapshot &snapshot);
+  void take_boundary_values();
+
+  const Model &model;
+  Tracer &tracer;
+  Transported result;
+  Places places;
+};
+
+} // namespace adelm

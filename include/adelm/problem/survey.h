@@ -1,0 +1,32 @@
+#pragma once
+
+#include <adelm/problem/model.h>
+
+namespace adelm {
+
+/// About a thousand quasi-random points of the domain, the same on every rank.
+PointList survey_points(const Model &model, std::size_t n = 1024);
+
+/// Times at which to look at a field: one if it is steady.
+std::vector<double> survey_times(const Coefficient &field, Interval span);
+
+/// How fast the flow moves and deforms, at one time.
+struct FlowRates {
+  /// Root mean squares, in coordinates per time and per time.
+  double speed = 0;
+  double strain = 0;
+  double gradient = 0;
+  /// The largest |∇·b|.
+  double divergence = 0;
+};
+
+/// Collective. The time must be held.
+FlowRates flow_rates(const Model &model, const PointList &points, double time);
+
+/// Collective. True if ∇·b vanishes to the accuracy of its differences, at the times surveyed.
+bool is_divergence_free(const Model &model);
+
+/// Collective. Refuses, before any work starts, coefficients that are plainly unfit.
+void check_coefficients(const Model &model);
+
+} // namespace adelm

@@ -1,0 +1,141 @@
+#include <adelm/characteristics/path_equation.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+PathEquation::PathEquation(const Model &model, const TraceRequest &request)
+    : direction(request.stop_times.back() > request.time ? 1 : -1), model(model) {
+  const bool integrates = request.integrals != PathIntegrals::none;
+  measures_deviation = request.integrals == PathIntegrals::reaction_and_source_deviation;
+  const bool wall_source = !model.boundary_flux.traits.zero && !measures_deviation;
+  has_source = integrates && (!model.source.traits.zero || wall_source);
+  const bool has_decay =
+      integrates && (!model.reaction.traits.zero || !model.transfer_coefficient.traits.zero ||
+                     (model.conservative && (model.geographic || !model.velocity.traits.uniform)));
+  n_components = model.dimension + (has_source ? 2 : has_decay ? 1 : 0);
+  is_steady = model.velocity.traits.steady &&
+              (n_components == model.dimension ||
+               (model.source.traits.steady && model.reaction.traits.steady &&
+                !model.conditions.may_hold(Condition::flux)));
+}
+
+Point PathEquation::position(const PathState &state, const int i) const {
+  Point x = {};
+  for (int d = 0; d < model.dimension; ++d)
+    x[d] = state[d][i];
+  return x;
+}
+
+void PathEquation::evaluate(const Coefficient &field, const Points &points,
+                            double *const *values) const {
+  field.evaluator->evaluate(points, values);
+  for (int c = 0; c < field.n_components; ++c) {
+    if (all_finite(values[c], points.size))
+      continue;
+    for (std::size_t i = 0; i < points.size; ++i)
+      if (!std::isfinite(values[c][i])) {
+        Point x = {};
+        std::array<double *, 3> value = {};
+        for (int d = 0; d < model.dimension; ++d)
+          x[d] = points.x[d][i];
+        for (int component = 0; component < field.n_components; ++component)
+          value[component] = values[component] + i;
+        x = model.geometry->nearest_inside(x);
+        field.evaluate(single_point(x, points.times != nullptr ? points.times[i] : points.time),
+                       value.data());
+      }
+  }
+}
+
+// On a boundary with ε ∂u/∂n + α u = g, the normal part of b·∇u is known from that condition: it
+// acts as a source |b·n| g/ε and a reaction |b·n| α/ε on a path that follows the tangential part.
+void PathEquation::slide(const Wall &wall, const Point &x, const double time, const int i,
+                         PathState &slopes) const {
+  const int dimension = model.dimension;
+  const double speed = -dot(position(slopes, i), wall.normal);
+  if (speed <= 0)
+    return;
+  for (int d = 0; d < dimension; ++d)
+    slopes[d][i] += speed * wall.normal[d];
+  if (n_components == dimension || model.conditions.at(wall.id, true) != Condition::flux)
+    return;
+
+  const Points here = single_point(x, time, &wall.id);
+  std::array<double, 9> tensor = {};
+  std::array<double *, 9> entries = {};
+  for (int c = 0; c < 9; ++c)
+    entries[c] = &tensor[c];
+  model.diffusivity.evaluate(here, entries.data());
+  double diffusivity = model.diffusivity.n_components == 1 ? tensor[0] : 0;
+  if (model.diffusivity.n_components > 1)
+    for (int c = 0; c < dimension * dimension; ++c)
+      diffusivity += wall.normal[c / dimension] * tensor[c] * wall.normal[c % dimension];
+  if (diffusivity <= 0)
+    return;
+  double value = 0;
+  model.transfer_coefficient.evaluate(here, &value);
+  slopes[dimension][i] += speed * value / diffusivity;
+  if (has_source && !measures_deviation) {
+    model.boundary_flux.evaluate(here, &value);
+    slopes[dimension + 1][i] += speed * value / diffusivity;
+  }
+}
+
+void PathEquation::slopes(const Arguments &arguments, PathState &slopes) const {
+  const int dimension = model.dimension;
+  const int n = arguments.n;
+  static constexpr PathArray zeros = {};
+  Points points = {static_cast<std::size_t>(n), {}, arguments.time, arguments.times};
+  for (int d = 0; d < 3; ++d)
+    points.x[d] = d < dimension ? arguments.state[d].data() : zeros.data();
+
+  PathState inside;
+  if (model.geometry->is_periodic() || arguments.walls != nullptr) {
+    for (int d = 0; d < dimension; ++d) {
+      std::copy_n(points.x[d], n, inside[d].data());
+      points.x[d] = inside[d].data();
+    }
+    model.geometry->wrap(n, {inside[0].data(), inside[1].data(), inside[2].data()});
+    for (int i = 0; arguments.walls != nullptr && i < n; ++i)
+      if (arguments.walls[i].id >= 0) {
+        const Point x = model.geometry->nearest_inside(position(inside, i));
+        for (int d = 0; d < dimension; ++d)
+          inside[d][i] = x[d];
+      }
+  }
+
+  const std::array<double *, most_path_components> out = {
+      slopes[0].data(), slopes[1].data(), slopes[2].data(), slopes[3].data(), slopes[4].data()};
+  evaluate(model.velocity, points, out.data());
+  if (n_components > dimension)
+    evaluate(model.reaction, points, &out[dimension]);
+  if (n_components > dimension && model.conservative) {
+    PathArray divergence;
+    model.divergence(points, divergence.data());
+    for (int i = 0; i < n; ++i) // It is not finite only outside the domain.
+      out[dimension][i] += std::isfinite(divergence[i]) ? divergence[i] : 0;
+  }
+  if (has_source)
+    evaluate(model.source, points, &out[dimension + 1]);
+
+  for (int i = 0; arguments.walls != nullptr && i < n; ++i)
+    if (arguments.walls[i].id >= 0)
+      slide(arguments.walls[i], position(inside, i),
+            arguments.times != nullptr ? arguments.times[i] : arguments.time, i, slopes);
+  for (int i = 0; model.geographic && i < n; ++i) {
+    const Point metric = model.metric({0, points.x[1][i], 0});
+    for (int d = 0; d < dimension; ++d)
+      out[d][i] /= metric[d];
+  }
+  for (int i = 0; has_source && i < n; ++i) {
+    double &source = out[dimension + 1][i];
+    if (measures_deviation)
+      source = std::pow(source - arguments.start_source[i], 2);
+    else if (const double decay = arguments.state[dimension][i]; decay != 0)
+      source *= std::exp(std::min(-decay, 500.0)); // A stage that is too long must stay finite.
+  }
+}
+
+} // namespace adelm

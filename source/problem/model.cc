@@ -1,0 +1,203 @@
+#include <adelm/problem/model.h>
+
+#include <adelm/errors.h>
+#include <adelm/parallel/collective.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace adelm {
+
+namespace {
+
+constexpr double radians_per_degree = std::numbers::pi / 180;
+constexpr double earth_radius = 6371e3;
+
+void check_dimension_and_times(const Problem &problem) {
+  if (problem.dimension < 1 || problem.dimension > 3)
+    throw InputError(fmt::format("Dimension: must be 1, 2 or 3, not {}.", problem.dimension));
+  if (!std::isfinite(problem.start_time))
+    throw InputError("Start time: must be finite.");
+  if (!std::isfinite(problem.end_time) || problem.end_time < problem.start_time)
+    throw InputError(fmt::format("End time: {} must be finite, and not before Start time {}.",
+                                 problem.end_time, problem.start_time));
+}
+
+} // namespace
+
+Model::Model(const Problem &problem, MPI_Comm communicator)
+    : dimension(problem.dimension), start_time(problem.start_time), end_time(problem.end_time),
+      conservative(problem.form == Problem::Form::conservative),
+      is_box(problem.domain.shape == Domain::Shape::box), communicator(communicator) {
+  check_dimension_and_times(problem);
+  geometry = make_geometry(problem.domain, dimension, communicator);
+  if (is_box)
+    periodic = problem.domain.periodic;
+  conditions = BoundaryConditions(problem, *geometry);
+  collectively(communicator, [&] { read_fields(problem); });
+
+  const bool has_flux = !boundary_flux.traits.zero || !transfer_coefficient.traits.zero;
+  if (has_flux && problem.flux_boundaries.empty())
+    throw InputError("Boundary flux/Boundaries: a flux is given, but no boundary for it.");
+  if (has_flux && !has_diffusion())
+    throw InputError("Boundary flux: a diffusive flux needs a Diffusivity that is not zero.");
+  if (geographic && (dimension == 1 || geometry->bounding_box().lower[1] <= -90 ||
+                     geometry->bounding_box().upper[1] >= 90))
+    throw InputError("Domain: a longitude-latitude problem needs two or three dimensions, and "
+                     "must stay clear of the poles.");
+}
+
+void Model::read_fields(const Problem &problem) {
+  FieldContext context;
+  context.dimension = dimension;
+  context.region = geometry->bounding_box();
+  context.region.time = {start_time, end_time};
+  context.reference_date = problem.reference_date;
+  const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts) {
+    context.name = name;
+    context.n_components = std::move(counts);
+    Coefficient coefficient(field, context);
+    geographic = geographic || coefficient.traits.geographic;
+    return coefficient;
+  };
+
+  // The velocity comes first, as it sets the default reference date.
+  context.is_velocity = true;
+  velocity = read("Velocity", problem.velocity, {dimension});
+  context.is_velocity = false;
+  diffusivity = read("Diffusivity", problem.diffusivity,
+                     dimension == 1 ? std::vector{1} : std::vector{1, dimension * dimension});
+  reaction = read("Reaction", problem.reaction, {1});
+  source = read("Source", problem.source, {1});
+  if (problem.exact_solution)
+    exact_solution = read("Exact solution", *problem.exact_solution, {1});
+
+  context.boundary_names = geometry->boundary_names();
+  boundary_value = read("Boundary value", problem.boundary_value, {1});
+  boundary_flux = read("Boundary flux", problem.boundary_flux, {1});
+  transfer_coefficient =
+      read("Boundary flux/Transfer coefficient", problem.transfer_coefficient, {1});
+  context.boundary_names.reset();
+
+  context.region.time.upper = start_time;
+  initial_value = read("Initial value", problem.initial_value, {1});
+  initial_value.evaluator->hold(context.region.time);
+}
+
+std::array<const Coefficient *, 7> Model::coefficients_in_time() const {
+  return {&velocity,       &diffusivity,   &reaction,            &source,
+          &boundary_value, &boundary_flux, &transfer_coefficient};
+}
+
+Point Model::metric(const Point &x) const {
+  if (!geographic)
+    return {1, 1, 1};
+  const double degree = earth_radius * radians_per_degree;
+  return {degree * std::cos(x[1] * radians_per_degree), degree, 1};
+}
+
+double Model::length() const {
+  double volume = 1;
+  for (int d = 0; d < dimension; ++d)
+    volume *= extent(d);
+  return geographic ? std::sqrt(extent(0) * extent(1)) : std::pow(volume, 1.0 / dimension);
+}
+
+void Model::hold(const Interval times) const {
+  collectively(communicator, [&] {
+    for (const Coefficient *coefficient : coefficients_in_time())
+      coefficient->evaluator->hold(times);
+  });
+}
+
+double Model::horizon(const double start) const {
+  double end = std::numeric_limits<double>::infinity();
+  for (const Coefficient *coefficient : coefficients_in_time())
+    end = std::min(end, coefficient->evaluator->horizon(start));
+  return end;
+}
+
+std::vector<double> Model::kinks(const Interval times) const {
+  std::vector<double> all;
+  for (const Coefficient *coefficient : {&velocity, &reaction, &source})
+    for (const double time : coefficient->evaluator->kinks(times))
+      all.push_back(time);
+  return all;
+}
+
+void Model::with_fields(const std::function<void()> &local_work) const {
+  Evaluator &flow = *velocity.evaluator;
+  for (bool complete = false;;) {
+    if (complete)
+      collectively(communicator, [] {});
+    else
+      collectively(communicator, local_work);
+    complete = flow.n_missing() == 0;
+    if (!on_any_rank(communicator, !complete))
+      return;
+    flow.fetch_missing();
+  }
+}
+
+void Model::divergence(const Points &points, double *values) const {
+  thread_local PointList flow;
+  thread_local std::vector<double> shifted;
+  flow.resize(points.size);
+  shifted.resize(points.size);
+  std::fill_n(values, points.size, 0.0);
+  for (int d = 0; d < dimension; ++d) {
+    // A power of two, so that adding it to a coordinate is exact.
+    const double offset = std::exp2(std::ilogb(extent(d)) - 19);
+    for (const double step : {offset, -offset}) {
+      Points moved = points;
+      moved.x[d] = shifted.data();
+      for (std::size_t i = 0; i < points.size; ++i)
+        shifted[i] = points.x[d][i] + step;
+      velocity.evaluator->evaluate(moved, flow.write().data());
+      for (std::size_t i = 0; i < points.size; ++i) {
+        double flux = flow.x[d][i];
+        if (geographic) {
+          const Point here = metric({0, points.x[1][i], 0});
+          flux *= metric({0, moved.x[1][i], 0})[0] / (here[0] * here[d]);
+        }
+        values[i] += flux / (2 * step);
+      }
+    }
+  }
+}
+
+void check_diffusivity(const Model &model, const Points &points, const double *const *values) {
+  const Coefficient &field = model.diffusivity;
+  const int n = field.n_components == 1 ? 1 : model.dimension;
+  for (std::size_t i = 0; i < points.size; ++i) {
+    const auto entry = [&](int row, int column) { return values[row * n + column][i]; };
+    double trace = 0;
+    for (int a = 0; a < n; ++a) {
+      if (entry(a, a) < 0)
+        field.refuse("is negative", points, i);
+      trace += entry(a, a);
+    }
+    double least_minor = 0;
+    for (int a = 0; a < n; ++a)
+      for (int b = 0; b < a; ++b) {
+        if (std::abs(entry(a, b) - entry(b, a)) > 1e-6 * trace)
+          field.refuse("is not a symmetric tensor", points, i);
+        least_minor =
+            std::min(least_minor, (entry(a, a) * entry(b, b) - entry(a, b) * entry(a, b)) * trace);
+      }
+    if (n == 3) {
+      double determinant = 0;
+      for (int a = 0; a < 3; ++a)
+        determinant += entry(0, a) * (entry(1, (a + 1) % 3) * entry(2, (a + 2) % 3) -
+                                      entry(1, (a + 2) % 3) * entry(2, (a + 1) % 3));
+      least_minor = std::min(least_minor, determinant);
+    }
+    if (least_minor < -1e-10 * trace * trace * trace)
+      field.refuse("has a negative eigenvalue", points, i);
+  }
+}
+
+} // namespace adelm
