@@ -27,7 +27,8 @@ public:
     for (int d = 0; d < dimension; ++d) {
       extents[d] = model.extent(d);
       least_extent = std::min(least_extent, extents[d]);
-      rounding = std::max(rounding, 1e-14 * std::max(std::abs(box.lower[d]), std::abs(box.upper[d])));
+      rounding =
+          std::max(rounding, 1e-14 * std::max(std::abs(box.lower[d]), std::abs(box.upper[d])));
     }
   }
 
@@ -56,7 +57,8 @@ public:
   void advance(const double from, const double to, const SamplingSchedule::Limit limit) {
     std::fill_n(times.begin(), n_alive, from);
     std::fill_n(n_rejected.begin(), n_alive, 0);
-    shortest = std::max(1e-13 * std::abs(to - from), 1e-15 * std::max(std::abs(from), std::abs(to)));
+    shortest =
+        std::max(1e-13 * std::abs(to - from), 1e-15 * std::max(std::abs(from), std::abs(to)));
     for (n_moving = n_alive; n_moving > 0;) {
       choose_end_times(to, limit);
       pair.try_substep(equation, {{n_moving, pair.state, from, times.data(),
@@ -129,9 +131,11 @@ private:
       return;
     }
     const double suggested = length * pair.factor[i];
-    substep[i] = end_times[i] == to && pair.factor[i] > 1 ? std::max(substep[i], suggested) : suggested;
+    substep[i] =
+        end_times[i] == to && pair.factor[i] > 1 ? std::max(substep[i], suggested) : suggested;
 
-    const bool touches = (has_walls && walls[i].id >= 0) || (near_boundary && may_meet_boundary(i, i + 1));
+    const bool touches =
+        (has_walls && walls[i].id >= 0) || (near_boundary && may_meet_boundary(i, i + 1));
     const std::optional<Crossing> crossing = touches ? find_crossing(i) : std::nullopt;
     // In a corner between two walls, the second must not stop a path that has just met the first.
     const bool ends = crossing && ends_path(model, *crossing, equation.direction);
@@ -189,8 +193,8 @@ private:
       Point beyond = x;
       for (int d = 0; d < dimension; ++d)
         beyond[d] += reach * walls[i].normal[d];
-      const auto wall = first_crossing(model, straight_arc(x, beyond, times[i], times[i] - shortest),
-                                       model.length());
+      const auto wall = first_crossing(
+          model, straight_arc(x, beyond, times[i], times[i] - shortest), model.length());
       walls[i].id = -1;
       if (wall && !ends_path(model, *wall, equation.direction)) {
         walls[i] = {wall->exit.boundary_id, wall->exit.normal};

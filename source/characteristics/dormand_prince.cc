@@ -38,10 +38,18 @@ Number load(const double &first) {
 
 using Vector [[gnu::vector_size(sizeof(Lanes))]] = double;
 
-Lanes &lanes(PathArray &array, const int i) { return *reinterpret_cast<Lanes *>(&array[i]); }
-Vector larger(const Vector a, const Vector b) { return a > b ? a : b; }
-Vector smaller(const Vector a, const Vector b) { return a < b ? a : b; }
-Vector magnitude(const Vector a) { return larger(a, -a); }
+Lanes &lanes(PathArray &array, const int i) {
+  return *reinterpret_cast<Lanes *>(&array[i]);
+}
+Vector larger(const Vector a, const Vector b) {
+  return a > b ? a : b;
+}
+Vector smaller(const Vector a, const Vector b) {
+  return a < b ? a : b;
+}
+Vector magnitude(const Vector a) {
+  return larger(a, -a);
+}
 
 template <typename Number>
 Number weighted_sum(const std::array<double, 7> &weights, const int n_stages,

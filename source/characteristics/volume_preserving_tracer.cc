@@ -43,8 +43,8 @@ private:
     for (const double time : times)
       length = std::min(length, scales.along_paths.at(time).duration / 4);
 
-    const TraceRequest probing = {probes,        {}, request.time, request.stop_times.last(1),
-                                  request.integrals, request.accuracy};
+    const TraceRequest probing = {
+        probes, {}, request.time, request.stop_times.last(1), request.integrals, request.accuracy};
     const double tolerance = request.accuracy.uniform_position;
     Paths coarse;
     Paths fine;
@@ -130,7 +130,8 @@ private:
       Point end = equation.position(next, i);
       double fraction = 1;
       if (model.geometry->may_meet_boundary(start, end, 0)) {
-        const auto crossing = first_crossing(model, straight_arc(start, end, from, to), model.length());
+        const auto crossing =
+            first_crossing(model, straight_arc(start, end, from, to), model.length());
         block.ended[i] = crossing && ends_path(model, *crossing, equation.direction);
         end = block.ended[i] ? crossing->position : model.geometry->nearest_inside(end);
         if (block.ended[i]) {
@@ -140,7 +141,8 @@ private:
         }
       }
       for (int c = 0; c < equation.n_components; ++c)
-        block.state[c][i] = c < dimension ? end[c] : std::lerp(block.state[c][i], next[c][i], fraction);
+        block.state[c][i] =
+            c < dimension ? end[c] : std::lerp(block.state[c][i], next[c][i], fraction);
     }
     return true;
   }

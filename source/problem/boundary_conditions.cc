@@ -73,7 +73,8 @@ BoundaryConditions::BoundaryConditions(const Problem &problem, const Geometry &g
 }
 
 bool BoundaryConditions::may_hold(const Condition condition) const {
-  return std::ranges::any_of(table, [&](const auto &row) { return may_hold(row.first, condition); });
+  return std::ranges::any_of(table,
+                             [&](const auto &row) { return may_hold(row.first, condition); });
 }
 
 bool is_inflow(const Point &velocity, const Point &normal, const double facet_slack,

@@ -88,8 +88,8 @@ void Model::read_fields(const Problem &problem) {
 }
 
 std::array<const Coefficient *, 7> Model::coefficients_in_time() const {
-  return {&velocity,       &diffusivity,   &reaction,            &source,
-          &boundary_value, &boundary_flux, &transfer_coefficient};
+  return {&velocity,      &diffusivity,         &reaction, &source, &boundary_value,
+          &boundary_flux, &transfer_coefficient};
 }
 
 Point Model::metric(const Point &x) const {

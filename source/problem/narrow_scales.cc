@@ -117,7 +117,7 @@ void append(std::vector<Feature> &list, const std::vector<Feature> &more) {
 } // namespace
 
 SamplingSchedule::SamplingSchedule(const std::vector<Feature> &features, const Limit everywhere)
-    : limits{everywhere} {
+    : limits(1, everywhere) {
   std::map<double, std::vector<std::pair<Limit, bool>>> events; // True where a feature begins.
   for (const Feature &feature : features) {
     const Limit limit = {power_of_two_below(feature.width), power_of_two_below(feature.duration)};
@@ -200,8 +200,8 @@ NarrowScales::NarrowScales(const Model &model) {
       feature.width = least;
       too_narrow = true;
     }
-  const bool smooth_in_space = model.velocity.traits.affine && model.source.traits.uniform &&
-                               model.reaction.traits.uniform;
+  const bool smooth_in_space =
+      model.velocity.traits.affine && model.source.traits.uniform && model.reaction.traits.uniform;
   const bool steady =
       model.velocity.traits.steady && model.source.traits.steady && model.reaction.traits.steady;
   along_paths = SamplingSchedule(

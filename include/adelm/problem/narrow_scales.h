@@ -27,7 +27,7 @@ public:
 private:
   std::vector<double> breaks;
   /// One more than there are breaks.
-  std::vector<Limit> limits = {Limit{}};
+  std::vector<Limit> limits = std::vector<Limit>(1);
 };
 
 /// What is narrow or brief in the data of a problem, so that no mesh or step passes over it.
