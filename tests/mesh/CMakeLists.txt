@@ -1,0 +1,1 @@
+adelm_add_test(forest SOURCES forest.cc RANKS 1 3 8)

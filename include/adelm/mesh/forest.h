@@ -39,6 +39,8 @@ struct NodeNumbering {
   std::vector<std::uint8_t> hanging;
 };
 
+class Leaves;
+
 /// The leaves of the trees, 2:1 balanced across faces, edges and corners, and spread over the ranks
 /// along the curve. In 1D the communicator has one rank. Copies are cheap and independent.
 class Forest {
@@ -48,14 +50,9 @@ public:
   /// Collective. From the leaves of a balanced forest, in order, each on any one rank.
   Forest(std::shared_ptr<const Geometry> geometry, MPI_Comm communicator,
          std::span<const Cell> leaves);
-  Forest(const Forest &);
-  Forest(Forest &&) noexcept;
-  Forest &operator=(const Forest &);
-  Forest &operator=(Forest &&) noexcept;
-  ~Forest();
 
-  const Geometry &geometry() const;
-  MPI_Comm communicator() const;
+  const Geometry &geometry() const { return *domain; }
+  MPI_Comm communicator() const { return ranks; }
   /// Those of this rank, in the order of their keys.
   const std::vector<Cell> &cells() const;
   std::int64_t n_global_cells() const;
@@ -69,8 +66,9 @@ public:
   NodeNumbering number_nodes(int degree) const;
 
 private:
-  class Implementation;
-  std::unique_ptr<Implementation> implementation;
+  std::shared_ptr<const Geometry> domain;
+  MPI_Comm ranks;
+  std::shared_ptr<const Leaves> current;
 };
 
 } // namespace adelm

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/fields/evaluator.h>
+#include <adelm/mesh/trees.h>
 #include <adelm/problem.h>
 
 #include <mpi.h>
@@ -35,14 +36,16 @@ class Geometry {
 public:
   virtual ~Geometry() = default;
 
-  int dimension() const;
-  int n_trees() const;
+  int dimension() const { return coarse.mesh.dimension; }
+  int n_trees() const { return static_cast<int>(coarse.mesh.cells.size()); }
+  /// How the trees are joined. Only map() tells where they are.
+  const Trees &trees() const { return coarse; }
   /// The smallest box around the domain.
-  const Region &bounding_box() const;
+  const Region &bounding_box() const { return bounds; }
   /// −1 for an interior or periodic face.
-  int boundary_id(int tree, int face) const;
+  int boundary_id(const int tree, const int face) const { return coarse.boundary_ids[tree][face]; }
   /// The ids in use, ascending.
-  const std::vector<int> &boundary_ids() const;
+  const std::vector<int> &boundary_ids() const { return ids_in_use; }
   /// The ids meant by a name or, failing that, by a number. Throws InputError with a list of the
   /// boundaries that there are.
   std::vector<int> boundary_ids(const std::string &name_or_number) const;
@@ -77,7 +80,20 @@ public:
   /// outside it by rounding.
   virtual std::optional<Exit> first_exit(const Point &from, const Point &to,
                                          const std::function<bool(const Exit &)> &counts) const = 0;
+
+protected:
+  Geometry(Trees trees, const Region &bounding_box);
+
+private:
+  Trees coarse;
+  Region bounds;
+  std::vector<int> ids_in_use;
 };
+
+/// The distance by which rounding alone may put a point outside a domain with these bounds.
+double rounding_distance(double lower, double upper);
+/// Throws InputError, naming `what`, unless cells can be told apart between these bounds.
+void check_extent(double lower, double upper, const std::string &what);
 
 /// Collective. Throws InputError.
 std::shared_ptr<const Geometry> make_geometry(const Domain &domain, int dimension,
