@@ -18,6 +18,7 @@ if(NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_TRILINOS)
   message(FATAL_ERROR "adelm needs a deal.II with MPI, p4est and Trilinos.")
 endif()
 find_package(fmt REQUIRED)
+find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)
 
 add_subdirectory(source)

@@ -1,0 +1,47 @@
+#pragma once
+
+#include <adelm/output/frames.h>
+#include <adelm/output/results_state.h>
+#include <adelm/output/sample_table.h>
+#include <adelm/output/statistics_table.h>
+
+namespace adelm {
+
+/// The tables and frames of a run. The functions that change them are collective.
+class Results {
+public:
+  /// Reads the sample points, and writes nothing.
+  Results(const std::filesystem::path &directory, const std::string &sample_points_file,
+          bool writes_frames, int dimension, MPI_Comm communicator);
+
+  /// Cuts the files back to a state; the default one for a fresh run.
+  void open(const ResultsState &state, Screen &screen);
+
+  void add_step(const Solver &solver);
+  void add_output(const Solver &solver, double output_time);
+
+  /// Waits until the files are on disk. The state returned is complete on the first rank.
+  ResultsState make_durable();
+
+  void close();
+
+  double last_output_time() const { return output_time; }
+  std::optional<double> estimated_error() const { return largest_estimate; }
+  std::optional<double> error() const { return largest_error; }
+  /// Known to the first rank only.
+  std::int64_t max_unknowns() const { return statistics.max_unknowns(); }
+
+private:
+  std::filesystem::path directory;
+  bool writes_frames;
+  MPI_Comm communicator;
+
+  StatisticsTable statistics;
+  SampleTable samples;
+  Frames frames;
+  double output_time = 0;
+  std::optional<double> largest_estimate;
+  std::optional<double> largest_error;
+};
+
+} // namespace adelm

@@ -1,0 +1,116 @@
+#include <adelm/app/parameters.h>
+
+#include <adelm/errors.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+constexpr double output_count_limit = 1e7;
+
+template <typename Number>
+void check_schedule(const std::string &key, const std::optional<Number> &value) {
+  if (value.value_or(0) < 0)
+    throw InputError(fmt::format("Checkpoint/{}: must be positive, or 'off'.", key));
+}
+
+} // namespace
+
+void Parameters::read(const std::string &path, const std::vector<std::string> &overrides,
+                      const TextReader &reader) {
+  const auto read_and_note = [&](const std::string &file) {
+    input_files.push_back(file);
+    return reader(file);
+  };
+  bool is_empty = overrides.empty();
+  parse_parameter_file(path, read_and_note, [&](const Statement &statement) {
+    table.assign(statement);
+    is_empty = false;
+  });
+  if (is_empty)
+    table.warn(path + " sets no parameter.");
+  for (const std::string &text : overrides)
+    table.assign(parse_override(text));
+
+  table.store_all();
+  for (FieldSection &section : field_sections)
+    define_field(section);
+  define_boundary_flux();
+  if (!std::holds_alternative<std::monostate>(exact_solution.definition))
+    problem.exact_solution = exact_solution;
+  check_output();
+
+  if (!output.directory.empty())
+    output.directory = resolve_path({}, output.directory);
+  input_files.insert(input_files.end(), {problem.domain.mesh_file, output.sample_points_file});
+  std::erase(input_files, "");
+
+  const Parameter &mesh_file = table.at("Domain", "Mesh file");
+  if (!mesh_file.value.text.empty() && !table.at("Domain", "Shape").origin)
+    table.warn(table.locate("Domain/Mesh file is ignored unless Domain/Shape = file."));
+}
+
+void Parameters::define_field(FieldSection &section) {
+  Parameter *const expression = &table.at(section.name, "Function expression");
+  Parameter *const data = &table.at(section.name, "Data file");
+  std::vector<Parameter *> given = {expression, data, &table.at(section.name, "Plugin")};
+  std::erase_if(given, [](const Parameter *parameter) { return parameter->value.text.empty(); });
+
+  // A definition on the command line displaces one of another kind in the file.
+  const auto overrides = [](const Parameter *parameter) {
+    return parameter->origin && parameter->origin->is_command_line();
+  };
+  if (std::ranges::any_of(given, overrides)) {
+    for (Parameter *parameter : given)
+      if (!overrides(parameter))
+        parameter->value.text.clear();
+    std::erase_if(given, std::not_fn(overrides));
+  }
+  if (given.size() > 1)
+    throw InputError(fmt::format("{}: this field also has a {} ({}). Give only one of them.",
+                                 given[1]->path(), given[0]->key,
+                                 given[0]->origin.value_or(Origin{}).text()));
+  if (given.empty())
+    return;
+  if (given[0] == expression) {
+    section.field->definition = section.expression;
+  } else if (given[0] == data) {
+    section.field->definition = section.data;
+    input_files.insert(input_files.end(), section.data.paths.begin(), section.data.paths.end());
+  } else {
+    section.field->definition = section.plugin;
+  }
+}
+
+void Parameters::define_boundary_flux() {
+  if (transfer_coefficient.empty())
+    return;
+  Expression expression =
+      std::ranges::find(field_sections, &problem.boundary_flux, &FieldSection::field)->expression;
+  expression.text = transfer_coefficient;
+  problem.transfer_coefficient = expression;
+}
+
+void Parameters::check_output() const {
+  if (output.directory.empty())
+    throw InputError("Output directory: needs a name; '.' is the working directory.");
+  if (output.interval < 0)
+    throw InputError("Output/Interval: must not be negative.");
+  const double span = problem.end_time - problem.start_time;
+  if (output.interval > 0 && span / output.interval > output_count_limit)
+    throw InputError(fmt::format("Output/Interval: gives {:.3g} output times; the limit is {:g}.",
+                                 span / output.interval, output_count_limit));
+  if (output.interval > 0 &&
+      output.interval < 1e-14 * std::max(std::abs(problem.start_time), std::abs(problem.end_time)))
+    throw InputError("Output/Interval: is lost to rounding at times this large.");
+  check_schedule("Steps between", checkpoint.steps_between);
+  check_schedule("Wall time between", checkpoint.wall_time_between);
+  check_schedule("Wall time limit", checkpoint.wall_time_limit);
+}
+
+} // namespace adelm

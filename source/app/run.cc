@@ -1,0 +1,309 @@
+#include <adelm/app/run.h>
+
+#include <adelm/app/output_times.h>
+#include <adelm/app/parameter_listing.h>
+#include <adelm/app/signals.h>
+#include <adelm/input/text_file.h>
+#include <adelm/output/file_names.h>
+#include <adelm/parallel/collective.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <csignal>
+
+namespace adelm {
+
+namespace {
+
+constexpr double seconds_between_summaries = 5;
+
+} // namespace
+
+Run::Run(const CommandLine &command_line, Screen &screen, const Stopwatch &clock,
+         MPI_Comm communicator)
+    : command_line(command_line), screen(screen), clock(clock), communicator(communicator) {}
+
+ExitStatus Run::execute() {
+  try {
+    timed("input", [&] { read_input(); });
+    if (command_line.validate) {
+      validate();
+      return ExitStatus::finished;
+    }
+    timed("output", [&] { claim_directory(); });
+    if (command_line.resume && can_resume())
+      resume();
+    else
+      start_afresh();
+    return conclude(march());
+  } catch (const InputError &error) {
+    const std::string message = parameters.table.locate(error.what());
+    if (has_begun_writing)
+      throw RunError(message);
+    throw InputError(message);
+  }
+}
+
+void Run::read_input() {
+  // One rank reads, so that all see the same text and a cluster's file system is spared.
+  parameters.read(command_line.parameter_file, command_line.overrides, [&](const std::string &path) {
+    std::string text;
+    on_first_rank(communicator, [&] {
+      text = read_text_file(path, parameter_size_limit);
+      if (original_input.empty() && path == command_line.parameter_file)
+        original_input = std::filesystem::is_regular_file(path) ? file_content(path) : text;
+    });
+    broadcast(communicator, text);
+    return text;
+  });
+  for (const std::string &warning : parameters.table.warnings())
+    screen.warn(warning);
+
+  const OutputSettings &output = parameters.output;
+  solver = std::make_unique<Solver>(parameters.problem, parameters.settings, communicator);
+  results = std::make_unique<Results>(output.directory, output.sample_points_file, output.fields,
+                                      parameters.problem.dimension, communicator);
+  checkpoints = std::make_unique<Checkpoints>(output.directory, communicator);
+  on_first_rank(communicator, [&] {
+    directory = std::make_unique<OutputDirectory>(output.directory, parameters.input_files);
+  });
+}
+
+void Run::validate() {
+  on_first_rank(communicator, [&] { check_writable(parameters.output.directory); });
+  if (command_line.resume && can_resume())
+    load_checkpoint();
+  else if (!command_line.overwrite && holds_unfinished_run())
+    screen.warn("The output directory holds an unfinished run, so a run needs --resume or "
+                "--overwrite.");
+  screen.say(fmt::format("{} is valid.", command_line.parameter_file));
+}
+
+void Run::claim_directory() {
+  on_first_rank(communicator, [&] {
+    lock = std::make_unique<DirectoryLock>(parameters.output.directory);
+    if (!lock->is_held())
+      screen.warn("This file system has no locks: nothing keeps a second run out of the output "
+                  "directory.");
+  });
+}
+
+bool Run::holds_unfinished_run() const {
+  return checkpoints->exist() &&
+         on_any_rank(communicator,
+                     directory && !read_summary(parameters.output.directory).reached_end);
+}
+
+bool Run::can_resume() const {
+  if (checkpoints->exist())
+    return true;
+  if (on_any_rank(communicator,
+                  directory && read_summary(parameters.output.directory).wrote_checkpoint))
+    throw InputError(fmt::format("The run in '{}' wrote checkpoints, but they are gone. Leave out "
+                                 "--resume to start afresh.",
+                                 parameters.output.directory));
+  screen.say("There is no checkpoint to resume from, so the run starts afresh.");
+  return false;
+}
+
+void Run::start_afresh() {
+  if (!command_line.overwrite && holds_unfinished_run())
+    throw InputError(fmt::format("Output directory: '{}' holds an unfinished run with a checkpoint. "
+                                 "Continue it with --resume, or discard it with --overwrite.",
+                                 parameters.output.directory));
+  // Earlier results stay until the initial value has proved good.
+  solver->advance_to(parameters.problem.start_time);
+  timed("output", [&] {
+    open_directory(std::nullopt);
+    results->add_step(*solver);
+    results->add_output(*solver, parameters.problem.start_time);
+  });
+}
+
+ResultsState Run::load_checkpoint() {
+  ResultsState state = checkpoints->load(*solver, screen);
+  if (solver->statistics().time > parameters.problem.end_time)
+    throw InputError(fmt::format("End time: {} is before the time of the checkpoint, {}.",
+                                 parameters.problem.end_time, solver->statistics().time));
+  return state;
+}
+
+void Run::resume() {
+  ResultsState state;
+  timed("checkpoints", [&] { state = load_checkpoint(); });
+  resumed_from_step = solver->statistics().step;
+  checkpoint_is_current = true;
+  screen.say(fmt::format("Resuming from the checkpoint at step {}, time {:.6g}.", resumed_from_step,
+                         solver->statistics().time));
+  timed("output", [&] { open_directory(state); });
+}
+
+void Run::open_directory(const std::optional<ResultsState> &kept) {
+  const std::filesystem::path path = parameters.output.directory;
+  has_begun_writing = true;
+  checkpoints->discard_newer();
+  on_first_rank(communicator, [&] {
+    if (!kept)
+      directory->clear(screen);
+    screen.open_log(path / file_names::log);
+    write_summary(path, summary(run_status::running));
+    directory->keep_input(original_input, list_as_prm(parameters.table), screen);
+  });
+  results->open(kept.value_or(ResultsState{}), screen);
+}
+
+std::optional<std::string> Run::march() {
+  const Problem &problem = parameters.problem;
+  const OutputTimes output_times{problem.start_time, problem.end_time, parameters.output.interval};
+  double target = output_times.after(results->last_output_time());
+  // The interval may have changed since the checkpoint.
+  if (target < solver->statistics().time)
+    target = std::min(output_times.after(solver->statistics().time), problem.end_time);
+
+  Progress progress(screen, solver->statistics(), problem.start_time, problem.end_time);
+  std::optional<double> step_seconds;
+  while (std::isfinite(target)) {
+    if (auto stop_reason = pause_if_due(step_seconds)) {
+      progress.show(solver->statistics());
+      return stop_reason;
+    }
+    const Stopwatch step_clock;
+    const bool has_arrived = solver->step_towards(target);
+    checkpoint_is_current = false;
+    timed("output", [&] {
+      results->add_step(*solver);
+      if (has_arrived) {
+        results->add_output(*solver, target);
+        target = output_times.after(target);
+      }
+      progress.add(solver->statistics());
+    });
+    step_seconds = step_clock.seconds();
+  }
+  return std::nullopt;
+}
+
+std::optional<std::string> Run::pause_if_due(const std::optional<double> last_step_seconds) {
+  // The ranks' clocks and signals differ, and their decision must not.
+  std::array<double, 4> readings = {static_cast<double>(stop_signal()),
+                                    clock.seconds() + last_step_seconds.value_or(0),
+                                    since_checkpoint.seconds(), since_summary.seconds()};
+  global_max(communicator, readings);
+  const auto [signal, end_of_next_step, checkpoint_age, summary_age] = readings;
+
+  const CheckpointSettings &schedule = parameters.checkpoint;
+  const auto has_passed = [&](const double time, const std::optional<double> limit) {
+    return last_step_seconds && limit.value_or(0) > 0 && time >= limit;
+  };
+  if (signal != 0)
+    return signal == SIGTERM ? "SIGTERM" : "SIGUSR1";
+  if (has_passed(end_of_next_step, schedule.wall_time_limit))
+    return "the wall time limit";
+  const std::int64_t period = schedule.steps_between.value_or(0);
+  const bool saves = has_passed(checkpoint_age, schedule.wall_time_between) ||
+                     (last_step_seconds && period > 0 && solver->statistics().step % period == 0);
+  if (saves)
+    save_checkpoint();
+  if (saves || summary_age > seconds_between_summaries) {
+    timed("output", [&] {
+      on_first_rank(communicator, [&] {
+        write_summary(parameters.output.directory, summary(run_status::running));
+      });
+    });
+    since_summary = {};
+  }
+  return std::nullopt;
+}
+
+void Run::save_checkpoint() {
+  if (!checkpoint_is_current)
+    timed("checkpoints", [&] { checkpoints->save(*solver, results->make_durable()); });
+  checkpoint_is_current = true;
+  since_checkpoint = {};
+}
+
+ExitStatus Run::conclude(const std::optional<std::string> &stop_reason) {
+  const CheckpointSettings &schedule = parameters.checkpoint;
+  if (stop_reason || checkpoints->n_written() > 0 || schedule.steps_between.value_or(0) > 0 ||
+      schedule.wall_time_limit.value_or(0) > 0)
+    save_checkpoint();
+  timed("output", [&] { results->close(); });
+
+  const bool fell_short = !solver->shortfall().empty();
+  const double memory = global_max(communicator, peak_memory_mb());
+  on_first_rank(communicator, [&] {
+    Summary closing = summary(stop_reason  ? run_status::stopped
+                              : fell_short ? run_status::tolerance_not_met
+                                           : run_status::finished);
+    closing.peak_memory_mb = memory;
+    if (stop_reason)
+      closing.message = fmt::format("Stopped by {}. Continue with --resume.", *stop_reason);
+    write_summary(parameters.output.directory, closing);
+    show_closing_table(screen, closing);
+    screen.say(fmt::format("The results are in {}", parameters.output.directory));
+  });
+  return stop_reason  ? ExitStatus::stopped
+         : fell_short ? ExitStatus::tolerance_not_met
+                      : ExitStatus::finished;
+}
+
+void Run::record_failure(const std::string &message) {
+  if (!has_begun_writing)
+    return;
+  try {
+    Summary last = summary(run_status::failed);
+    last.message = message;
+    write_summary(parameters.output.directory, last);
+  } catch (const std::exception &) {
+    // The cause of the failure is on the screen, and may well be the disk.
+  }
+}
+
+double Run::solver_seconds() const {
+  double sum = 0;
+  if (solver)
+    for (const auto &[part, time] : solver->seconds())
+      sum += time;
+  return sum;
+}
+
+void Run::timed(const std::string &part, const std::function<void()> &work) {
+  const double before = clock.seconds() - solver_seconds();
+  work();
+  seconds[part] += std::max(0.0, clock.seconds() - solver_seconds() - before);
+}
+
+Summary Run::summary(const std::string &status) {
+  const Problem &problem = parameters.problem;
+  Summary summary;
+  summary.status = status;
+  summary.shortfall = solver->shortfall();
+  summary.dimension = problem.dimension;
+  summary.start_time = problem.start_time;
+  summary.end_time = problem.end_time;
+  summary.error_control = parameters.table.at("Method", "Error control").value.text;
+  if (parameters.settings.error_control == Settings::ErrorControl::tolerance)
+    summary.tolerance = parameters.settings.tolerance;
+  summary.has_exact_solution = problem.exact_solution.has_value();
+
+  summary.latest = solver->statistics();
+  summary.max_unknowns = std::max(results->max_unknowns(), summary.latest.unknowns);
+  summary.estimated_error = results->estimated_error();
+  summary.error = results->error();
+
+  summary.resumed_from_step = resumed_from_step;
+  summary.n_checkpoints = checkpoints->n_written();
+  summary.n_ranks = n_ranks(communicator);
+  summary.peak_memory_mb = peak_memory_mb();
+  summary.seconds = solver->seconds();
+  for (const auto &[part, time] : seconds)
+    summary.seconds[part] += time;
+  double rest = summary.total_seconds = clock.seconds();
+  for (const auto &[part, time] : summary.seconds)
+    rest -= time;
+  summary.seconds["other"] += std::max(0.0, rest);
+  return summary;
+}
+
+} // namespace adelm

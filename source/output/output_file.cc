@@ -1,0 +1,116 @@
+#include <adelm/output/output_file.h>
+
+#include <adelm/errors.h>
+#include <adelm/parallel/collective.h>
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <array>
+#include <cerrno>
+#include <cstring>
+#include <utility>
+
+namespace adelm {
+
+namespace {
+
+[[noreturn]] void fail(const std::filesystem::path &path, const int error) {
+  throw RunError(fmt::format("Cannot write '{}': {}.", path.string(), std::strerror(error)));
+}
+
+} // namespace
+
+OutputFile::OutputFile(std::filesystem::path file) : path(std::move(file)) {
+  descriptor = open(path.c_str(), O_WRONLY | O_CREAT | O_CLOEXEC, 0666);
+  if (descriptor < 0)
+    fail(path, errno);
+  n_bytes = std::max<off_t>(0, lseek(descriptor, 0, SEEK_END));
+}
+
+OutputFile::~OutputFile() {
+  if (descriptor >= 0)
+    ::close(descriptor);
+}
+
+void OutputFile::append(const std::string_view text) {
+  for (std::size_t n_done = 0; n_done < text.size();) {
+    const ssize_t n = pwrite(descriptor, text.data() + n_done, text.size() - n_done, n_bytes + n_done);
+    if (n < 0 && errno != EINTR) {
+      const int error = errno;
+      [[maybe_unused]] const int ignored = ftruncate(descriptor, n_bytes);
+      fail(path, error);
+    }
+    n_done += std::max<ssize_t>(n, 0);
+  }
+  n_bytes += text.size();
+}
+
+void OutputFile::truncate(const std::uint64_t new_size) {
+  if (new_size != n_bytes && ftruncate(descriptor, new_size) != 0)
+    fail(path, errno);
+  n_bytes = new_size;
+}
+
+void OutputFile::close() {
+  if (::close(std::exchange(descriptor, -1)) != 0 && errno != EINTR)
+    fail(path, errno);
+}
+
+void replace_file(const std::filesystem::path &path, const std::string_view content) {
+  const auto draft = path.parent_path() / ('.' + path.filename().string() + ".part");
+  try {
+    OutputFile file(draft);
+    file.truncate(0);
+    file.append(content);
+    file.close();
+    if (std::rename(draft.c_str(), path.c_str()) != 0)
+      fail(path, errno);
+  } catch (const RunError &) {
+    unlink(draft.c_str());
+    throw;
+  }
+}
+
+void make_durable(const std::filesystem::path &path) {
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  // The user is free to move finished frames away.
+  if (descriptor < 0 && errno == ENOENT)
+    return;
+  const int error = descriptor < 0 || fsync(descriptor) != 0 ? errno : 0;
+  if (descriptor >= 0)
+    close(descriptor);
+  // Some file systems cannot sync a directory.
+  if (error != 0 && error != EINVAL && error != ENOTSUP)
+    fail(path, error);
+}
+
+void make_directory(const std::filesystem::path &path) {
+  std::error_code error;
+  std::filesystem::create_directories(path, error);
+  if (error)
+    fail(path, error.value());
+}
+
+std::string file_content(const std::filesystem::path &path, const std::size_t limit) {
+  std::string content;
+  const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
+  if (descriptor < 0)
+    return content;
+  std::array<char, 1 << 14> block;
+  for (ssize_t n = 0;
+       (n = read(descriptor, block.data(), std::min(block.size(), limit - content.size()))) > 0;)
+    content.append(block.data(), n);
+  close(descriptor);
+  return content;
+}
+
+void on_first_rank(MPI_Comm communicator, const std::function<void()> &work) {
+  collectively(communicator, [&] {
+    if (this_rank(communicator) == 0)
+      work();
+  });
+}
+
+} // namespace adelm
