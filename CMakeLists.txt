@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.20)
+cmake_minimum_required(VERSION 3.21)
 project(adelm VERSION 1.0.0 LANGUAGES C CXX)
 
 option(ADELM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})

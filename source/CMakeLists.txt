@@ -14,6 +14,6 @@ target_include_directories(adelm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/
 target_link_libraries(adelm PUBLIC adelm_build_flags)
 
 foreach(folder parallel input fields mesh problem characteristics discretization adaptivity solver
-        output app)
+        output app report)
   add_subdirectory(${folder})
 endforeach()

@@ -83,27 +83,27 @@ Binding Binder::number(std::optional<Number> &target, const std::string &unset) 
 
 template <typename Number>
 Binding Binder::coordinates(std::array<Number, 3> &target) const {
-  return {fmt::format("one {} per direction", number_form<Number>), "",
-          [this, &target](Value &value) {
-            // The solver reports a dimension that is out of range.
-            const std::size_t n = std::clamp(dimension, 1, 3);
-            if (means_unset(value.text) && !constants.contains(value.text)) {
-              if constexpr (std::is_integral_v<Number>)
-                value.text = "auto";
-              else
-                value.text = words::joined(std::vector(n, fmt::format("{}", target[0])), ", ");
-              return;
-            }
-            const auto items = items_of(value.text);
-            if (items.size() != n && dimension == static_cast<int>(n))
-              throw InputError(fmt::format(
-                  "Dimension = {} needs {} separated by commas, but {} has {}.{}", n,
-                  n == 1 ? "one number, not several" : fmt::format("{} numbers", n),
-                  words::cited(value.text), items.size(),
-                  items.size() > n ? " A decimal comma must be written as a point." : ""));
-            for (std::size_t d = 0; d < std::min(n, items.size()); ++d)
-              target[d] = evaluate<Number>(items[d]);
-          }};
+  return {
+      fmt::format("one {} per direction", number_form<Number>), "", [this, &target](Value &value) {
+        // The solver reports a dimension that is out of range.
+        const std::size_t n = std::clamp(dimension, 1, 3);
+        if (means_unset(value.text) && !constants.contains(value.text)) {
+          if constexpr (std::is_integral_v<Number>)
+            value.text = "auto";
+          else
+            value.text = words::joined(std::vector(n, fmt::format("{}", target[0])), ", ");
+          return;
+        }
+        const auto items = items_of(value.text);
+        if (items.size() != n && dimension == static_cast<int>(n))
+          throw InputError(
+              fmt::format("Dimension = {} needs {} separated by commas, but {} has {}.{}", n,
+                          n == 1 ? "one number, not several" : fmt::format("{} numbers", n),
+                          words::cited(value.text), items.size(),
+                          items.size() > n ? " A decimal comma must be written as a point." : ""));
+        for (std::size_t d = 0; d < std::min(n, items.size()); ++d)
+          target[d] = evaluate<Number>(items[d]);
+      }};
 }
 
 template Binding Binder::number(double &) const;
@@ -141,8 +141,8 @@ Binding Binder::directions(std::array<bool, 3> &target) const {
               for (const std::string &name : words::split(words::folded(item), ' ')) {
                 const auto direction = static_cast<int>(index_of(name, {"x", "y", "z"}));
                 if (direction >= dimension && dimension > 0)
-                  throw InputError(
-                      fmt::format("there is no direction {} when Dimension = {}.", name, dimension));
+                  throw InputError(fmt::format("there is no direction {} when Dimension = {}.",
+                                               name, dimension));
                 target[direction] = true;
               }
           }};
@@ -150,7 +150,8 @@ Binding Binder::directions(std::array<bool, 3> &target) const {
 
 Binding Binder::named_constants(Constants &target) const {
   return {"name=value, ...", "", [this, &target](const Value &value) {
-            Constants all = value.text.empty() ? Constants{} : parse_constants(value.text, constants);
+            Constants all =
+                value.text.empty() ? Constants{} : parse_constants(value.text, constants);
             all.insert(constants.begin(), constants.end());
             target = std::move(all);
           }};
@@ -158,8 +159,9 @@ Binding Binder::named_constants(Constants &target) const {
 
 Binding Binder::flag(bool &target) {
   return {"true or false", target ? "true" : "false", [&target](const Value &value) {
-            target = index_of(value.text, {"true", "false", "yes", "no", "on", "off", "1", "0"}) %
-                         2 == 0;
+            target =
+                index_of(value.text, {"true", "false", "yes", "no", "on", "off", "1", "0"}) % 2 ==
+                0;
           }};
 }
 

@@ -104,10 +104,11 @@ ResultsState Checkpoints::load(Solver &solver, Screen &screen) {
                                 folder(number).string()));
       return state;
     } catch (const RunError &error) {
-      damage += fmt::format("The checkpoint '{}' is damaged: {} ", folder(number).string(),
-                            error.what());
+      damage +=
+          fmt::format("The checkpoint '{}' is damaged: {} ", folder(number).string(), error.what());
     }
-  throw InputError(damage + "No good checkpoint is left to resume from; --overwrite starts afresh.");
+  throw InputError(damage +
+                   "No good checkpoint is left to resume from; --overwrite starts afresh.");
 }
 
 void Checkpoints::discard_newer() const {

@@ -84,9 +84,9 @@ CommandLine parse_command_line(const int argc, const char *const *argv) {
     if (argument != "--")
       refuse_argument(app, argument);
   if (!format.empty())
-    line.answer = listing(words::folded(line.parameter_file == "json" || line.parameter_file == "markdown"
-                                            ? line.parameter_file
-                                            : format));
+    line.answer = listing(words::folded(
+        line.parameter_file == "json" || line.parameter_file == "markdown" ? line.parameter_file
+                                                                           : format));
   else if (line.parameter_file.empty())
     throw InputError("Name a parameter file, as in: adelm case.prm. See adelm --help.");
   return line;

@@ -32,7 +32,8 @@ bool is_still_named(const int descriptor, const std::filesystem::path &path) {
 
 } // namespace
 
-DirectoryLock::DirectoryLock(const std::filesystem::path &directory) : file(directory / ".adelm.lock") {
+DirectoryLock::DirectoryLock(const std::filesystem::path &directory)
+    : file(directory / ".adelm.lock") {
   check_writable(directory);
   for (const Stopwatch waiting;; usleep(20000)) {
     std::error_code error;

@@ -121,7 +121,8 @@ void Parameters::declare_method() {
             "If set, S is the norm of this constant: for a small signal on a large background.");
 
   table.enter("Method", "The defaults need no change to meet the tolerance.");
-  table.add("Error control", Binder::choice(settings.error_control, {"tolerance", "energy", "none"}),
+  table.add("Error control",
+            Binder::choice(settings.error_control, {"tolerance", "energy", "none"}),
             "`energy` is the control of Hu, Lee, Xu and Zhang; `none` keeps mesh and step fixed.");
   table.add("Degree", bind.number(settings.degree, "auto"),
             "Of the polynomials, 1 to 6. Under `energy`, auto is 1.");

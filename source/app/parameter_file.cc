@@ -61,7 +61,8 @@ public:
       const std::string_view line = take_line();
       std::string code = without_comment(line);
       // deal.II continues a comment too, but a statement must never vanish into one.
-      if (!is_continued && (code.empty() || (in_continued_comment && !looks_like_statement(code)))) {
+      if (!is_continued &&
+          (code.empty() || (in_continued_comment && !looks_like_statement(code)))) {
         in_continued_comment = line.ends_with('\\');
         continue;
       }

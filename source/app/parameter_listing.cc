@@ -18,7 +18,8 @@ std::string as_comment(std::string_view text, const std::string &indent) {
   const std::size_t width = page_width - indent.size() - 2;
   std::string lines;
   while (!text.empty()) {
-    const std::string_view line = text.size() <= width ? text : text.substr(0, text.rfind(' ', width));
+    const std::string_view line =
+        text.size() <= width ? text : text.substr(0, text.rfind(' ', width));
     lines += fmt::format("{}# {}\n", indent, line);
     text.remove_prefix(std::min(line.size() + 1, text.size()));
   }
@@ -106,7 +107,8 @@ std::string list_as_markdown(const ParameterTable &table) {
       }
     text += fmt::format("\n## {}\n\n{}\n", name.empty() ? "Top level" : name, help);
     if (!shared_with.empty())
-      text += fmt::format("It has the keys of `{}`{}\n", shared_with, rows.empty() ? "." : ", and:");
+      text +=
+          fmt::format("It has the keys of `{}`{}\n", shared_with, rows.empty() ? "." : ", and:");
     if (!rows.empty())
       text += table_head + rows;
   }

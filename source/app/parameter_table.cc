@@ -93,9 +93,11 @@ void ParameterTable::refuse_key(const Statement &statement) const {
     if (matches(parameter.section, typed_section))
       neighbours.push_back(parameter.key);
     else if (matches(parameter.key, typed_key))
-      homes.push_back(parameter.section.empty() ? "the top level" : "subsection " + parameter.section);
-  std::string hint = homes.empty() ? did_you_mean(key, neighbours)
-                                   : fmt::format(" It belongs to {}.", words::joined(homes, " or "));
+      homes.push_back(parameter.section.empty() ? "the top level"
+                                                : "subsection " + parameter.section);
+  std::string hint = homes.empty()
+                         ? did_you_mean(key, neighbours)
+                         : fmt::format(" It belongs to {}.", words::joined(homes, " or "));
   if (hint.empty())
     hint = fmt::format(" The keys here are: {}.", words::joined(neighbours, ", "));
   throw InputError(fmt::format("{}: there is no parameter {}.{}", statement.origin.text(),

@@ -47,16 +47,17 @@ ExitStatus Run::execute() {
 
 void Run::read_input() {
   // One rank reads, so that all see the same text and a cluster's file system is spared.
-  parameters.read(command_line.parameter_file, command_line.overrides, [&](const std::string &path) {
-    std::string text;
-    on_first_rank(communicator, [&] {
-      text = read_text_file(path, parameter_size_limit);
-      if (original_input.empty() && path == command_line.parameter_file)
-        original_input = std::filesystem::is_regular_file(path) ? file_content(path) : text;
-    });
-    broadcast(communicator, text);
-    return text;
-  });
+  parameters.read(
+      command_line.parameter_file, command_line.overrides, [&](const std::string &path) {
+        std::string text;
+        on_first_rank(communicator, [&] {
+          text = read_text_file(path, parameter_size_limit);
+          if (original_input.empty() && path == command_line.parameter_file)
+            original_input = std::filesystem::is_regular_file(path) ? file_content(path) : text;
+        });
+        broadcast(communicator, text);
+        return text;
+      });
   for (const std::string &warning : parameters.table.warnings())
     screen.warn(warning);
 
@@ -109,9 +110,10 @@ bool Run::can_resume() const {
 
 void Run::start_afresh() {
   if (!command_line.overwrite && holds_unfinished_run())
-    throw InputError(fmt::format("Output directory: '{}' holds an unfinished run with a checkpoint. "
-                                 "Continue it with --resume, or discard it with --overwrite.",
-                                 parameters.output.directory));
+    throw InputError(
+        fmt::format("Output directory: '{}' holds an unfinished run with a checkpoint. "
+                    "Continue it with --resume, or discard it with --overwrite.",
+                    parameters.output.directory));
   // Earlier results stay until the initial value has proved good.
   solver->advance_to(parameters.problem.start_time);
   timed("output", [&] {

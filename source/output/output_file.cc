@@ -36,7 +36,8 @@ OutputFile::~OutputFile() {
 
 void OutputFile::append(const std::string_view text) {
   for (std::size_t n_done = 0; n_done < text.size();) {
-    const ssize_t n = pwrite(descriptor, text.data() + n_done, text.size() - n_done, n_bytes + n_done);
+    const ssize_t n =
+        pwrite(descriptor, text.data() + n_done, text.size() - n_done, n_bytes + n_done);
     if (n < 0 && errno != EINTR) {
       const int error = errno;
       [[maybe_unused]] const int ignored = ftruncate(descriptor, n_bytes);

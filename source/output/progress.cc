@@ -24,7 +24,8 @@ void show_times(Screen &screen, const Summary &summary) {
   std::vector<std::pair<std::string, double>> parts(summary.seconds.begin(), summary.seconds.end());
   std::ranges::sort(parts, std::greater(), [](const auto &part) { return part.second; });
   parts.emplace_back("total", summary.total_seconds);
-  std::string table = fmt::format("\n{:<24} {:>10} {:>6}\n", "Where the time went", "seconds", "share");
+  std::string table =
+      fmt::format("\n{:<24} {:>10} {:>6}\n", "Where the time went", "seconds", "share");
   for (const auto &[part, seconds] : parts)
     table += fmt::format("  {:<22} {:>10.3f} {:>5.0f}%\n", part, seconds,
                          100 * seconds / summary.total_seconds);
@@ -48,8 +49,8 @@ double Progress::share_done(const double time) const {
 void Progress::add(const Statistics &statistics) {
   n_unknowns_solved += statistics.unknowns;
   if (std::floor(10 * share_done(statistics.time)) > std::floor(10 * share_shown) ||
-         clock.seconds() - last_shown > std::clamp(last_shown / 10, 2.0, 60.0))
- show(statistics);
+      clock.seconds() - last_shown > std::clamp(last_shown / 10, 2.0, 60.0))
+    show(statistics);
 }
 
 void Progress::show(const Statistics &statistics) {
@@ -60,13 +61,13 @@ void Progress::show(const Statistics &statistics) {
   last_shown = clock.seconds();
   const double covered = statistics.time - first_time;
   const auto &estimate = statistics.estimated_error;
-  screen.say(fmt::format(
-      row_format, statistics.step, fmt::format("{:.6g}", statistics.time),
-      fmt::format("{:.3g}", statistics.step_size), statistics.cells, statistics.unknowns,
-      estimate ? fmt::format("{:.2e}", *estimate) : "-",
-      fmt::format("{:.0f}%", std::floor(100 * share_shown)),
-      covered > 0 ? fmt::format("{:.2e}", n_unknowns_solved / last_shown) : "-",
-      covered > 0 ? duration(last_shown * (end_time - statistics.time) / covered) : "-"));
+  screen.say(fmt::format(row_format, statistics.step, fmt::format("{:.6g}", statistics.time),
+                         fmt::format("{:.3g}", statistics.step_size), statistics.cells,
+                         statistics.unknowns, estimate ? fmt::format("{:.2e}", *estimate) : "-",
+                         fmt::format("{:.0f}%", std::floor(100 * share_shown)),
+                         covered > 0 ? fmt::format("{:.2e}", n_unknowns_solved / last_shown) : "-",
+                         covered > 0 ? duration(last_shown * (end_time - statistics.time) / covered)
+                                     : "-"));
 }
 
 void show_closing_table(Screen &screen, const Summary &summary) {

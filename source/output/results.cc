@@ -50,7 +50,7 @@ void Results::add_output(const Solver &solver, const double time) {
 ResultsState Results::make_durable() {
   frames.make_durable();
   on_first_rank(communicator, [&] { adelm::make_durable(directory / file_names::samples); });
-  return {statistics.text(), samples.length(),  frames.times(),
+  return {statistics.text(), samples.length(), frames.times(),
           output_time,       largest_estimate, largest_error};
 }
 

@@ -17,7 +17,8 @@ constexpr std::size_t block_size = 1 << 16;
 constexpr std::array<std::uint8_t, 3> cell_types = {68, 70, 72};
 
 std::string base64(const std::string_view bytes) {
-  constexpr const char *alphabet = "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  constexpr const char *alphabet =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
   std::string text((bytes.size() + 2) / 3 * 4, '=');
   for (std::size_t i = 0; i < bytes.size(); i += 3) {
     const std::size_t n = std::min<std::size_t>(3, bytes.size() - i);
@@ -43,8 +44,9 @@ std::vector<std::int64_t> lagrange_order(const int dimension, const int degree) 
   static const std::vector<std::string_view> parts[] = {
       {"000", "100", "-00"},
       {"000", "100", "110", "010", "-00", "1-0", "-10", "0-0", "--0"},
-      {"000", "100", "110", "010", "001", "101", "111", "011", "-00", "1-0", "-10", "0-0", "-01", "1-1",
-       "-11", "0-1", "00-", "10-", "01-", "11-", "0--", "1--", "-0-", "-1-", "--0", "--1", "---"}};
+      {"000", "100", "110", "010", "001", "101", "111", "011", "-00",
+       "1-0", "-10", "0-0", "-01", "1-1", "-11", "0-1", "00-", "10-",
+       "01-", "11-", "0--", "1--", "-0-", "-1-", "--0", "--1", "---"}};
   std::vector<std::int64_t> order;
   for (const std::string_view part : parts[dimension - 1]) {
     const auto first = [&](int d) { return part[d] == '0' ? 0 : part[d] == '1' ? degree : 1; };
@@ -63,7 +65,8 @@ std::string opening_of(const std::string &group) {
 
 } // namespace
 
-VtuPiece::Array::Array(const char *group, const char *name, const char *type, const int n_components)
+VtuPiece::Array::Array(const char *group, const char *name, const char *type,
+                       const int n_components)
     : group(group), attributes(fmt::format(R"(type="{}" Name="{}" NumberOfComponents="{}")", type,
                                            name, n_components)) {}
 
@@ -100,16 +103,12 @@ std::string VtuPiece::Array::element() {
 }
 
 VtuPiece::VtuPiece(const int dimension, const int rank)
-    : dimension(dimension), rank(rank), arrays{{"PointData", "u", "Float64"},
-                                               {"CellData", "xi", "Float64"},
-                                               {"CellData", "eta", "Float64"},
-                                               {"CellData", "zeta", "Float64"},
-                                               {"CellData", "level", "Int32"},
-                                               {"CellData", "rank", "Int32"},
-                                               {"Points", "Points", "Float64", 3},
-                                               {"Cells", "connectivity", "Int64"},
-                                               {"Cells", "offsets", "Int64"},
-                                               {"Cells", "types", "UInt8"}} {}
+    : dimension(dimension),
+      rank(rank), arrays{{"PointData", "u", "Float64"},      {"CellData", "xi", "Float64"},
+                         {"CellData", "eta", "Float64"},     {"CellData", "zeta", "Float64"},
+                         {"CellData", "level", "Int32"},     {"CellData", "rank", "Int32"},
+                         {"Points", "Points", "Float64", 3}, {"Cells", "connectivity", "Int64"},
+                         {"Cells", "offsets", "Int64"},      {"Cells", "types", "UInt8"}} {}
 
 void VtuPiece::add(const CellView &cell) {
   const std::size_t n = cell.points.size();
