@@ -54,8 +54,6 @@ Number Binder::evaluate(const std::string &text) const {
   if (text.empty())
     throw InputError("a number is missing.");
   const double value = evaluate_constant(text, constants);
-  if (!std::isfinite(value))
-    throw InputError(words::cited(text) + " is not a finite number.");
   if constexpr (std::is_integral_v<Number>) {
     if (value != std::round(value))
       throw InputError(words::cited(text) + " is not a whole number.");
@@ -149,12 +147,8 @@ Binding Binder::directions(std::array<bool, 3> &target) const {
 }
 
 Binding Binder::named_constants(Constants &target) const {
-  return {"name=value, ...", "", [this, &target](const Value &value) {
-            Constants all =
-                value.text.empty() ? Constants{} : parse_constants(value.text, constants);
-            all.insert(constants.begin(), constants.end());
-            target = std::move(all);
-          }};
+  return {"name=value, ...", "",
+          [this, &target](const Value &value) { target = parse_constants(value.text, constants); }};
 }
 
 Binding Binder::flag(bool &target) {

@@ -49,7 +49,7 @@ public:
 
   Binding bounds(std::optional<std::array<double, 2>> &target) const;
   Binding directions(std::array<bool, 3> &target) const;
-  /// Stores the global constants too.
+  /// The target gets the global constants too.
   Binding named_constants(Constants &target) const;
 
   static Binding flag(bool &target);
