@@ -1,0 +1,73 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+namespace adelm {
+
+struct NetcdfDimension {
+  std::string name;
+  std::size_t length = 0;
+
+  bool operator==(const NetcdfDimension &) const = default;
+};
+
+/// A variable of numbers in an open file. Throws InputError.
+class NetcdfVariable {
+public:
+  NetcdfVariable(std::string path, int file, int id);
+
+  /// The attribute without outer blanks; empty if there is none.
+  std::string text(const char *attribute) const;
+
+  /// A box of values with their packing undone, and NaN for those that are missing or invalid.
+  std::vector<double> read(const std::vector<std::size_t> &first,
+                           const std::vector<std::size_t> &count) const;
+  /// Of a variable with at most one dimension.
+  std::vector<double> read_all() const;
+
+  /// The relative rounding error of the stored numbers.
+  double precision() const;
+
+  /// Keeps the chunks of a box unpacked, if they also hold the next values along a dimension.
+  void cache_chunks(const std::vector<std::size_t> &count, std::size_t dimension) const;
+
+  /// Throws InputError: "The variable … of … <complaint>."
+  [[noreturn]] void fail(const std::string &complaint) const;
+
+  std::string name;
+  std::vector<NetcdfDimension> dimensions;
+
+private:
+  void check(int status) const;
+  std::vector<double> numbers(const char *attribute) const;
+  bool is_real(const char *attribute) const;
+
+  std::string path;
+  int file;
+  int id;
+  int type = 0;
+  mutable std::size_t cache_size = 0;
+};
+
+/// A local NetCDF file, open for reading. Throws InputError.
+class NetcdfFile {
+public:
+  explicit NetcdfFile(const std::string &path);
+  NetcdfFile(const NetcdfFile &) = delete;
+  NetcdfFile &operator=(const NetcdfFile &) = delete;
+  ~NetcdfFile();
+
+  /// Null if there is none of this name.
+  const NetcdfVariable *find(const std::string &name) const;
+
+  const std::string path;
+  /// Those of the root group.
+  std::vector<NetcdfVariable> variables;
+
+private:
+  int id = -1;
+};
+
+} // namespace adelm
