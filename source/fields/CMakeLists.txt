@@ -3,6 +3,9 @@ target_sources(adelm PRIVATE
   expression_program.cc expression_tokens.cc make_evaluator.cc operation.cc plugin_field.cc
   vector_math.cc)
 target_link_libraries(adelm PRIVATE ${CMAKE_DL_LIBS})
+
+# Gridded data
+target_sources(adelm PRIVATE
   ascii_data.cc axis_locator.cc calendar.cc data_axis.cc data_field.cc data_series.cc
   nearest_valid.cc netcdf_data.cc netcdf_file.cc netcdf_header.cc netcdf_layout.cc
   range_pyramid.cc units.cc)
