@@ -3,6 +3,7 @@
 #include <adelm/parallel/collective.h>
 
 #include <fmt/core.h>
+#include <malloc.h>
 #include <unistd.h>
 
 #include <cmath>
@@ -11,6 +12,15 @@
 namespace {
 
 using namespace adelm;
+
+/// Steps and frames free and allocate the same arrays again and again. With these thresholds, which
+/// are the largest that glibc would come to by itself, they do not fault their pages in each time.
+void keep_freed_memory() {
+#ifdef __GLIBC__
+  mallopt(M_MMAP_THRESHOLD, 32 << 20);
+  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+#endif
+}
 
 /// Whether every rank has failed. Ranks that fail alone give up one after the other, so that the
 /// first ends the job before the next one speaks.
@@ -72,6 +82,7 @@ ExitStatus run_program(const int argc, const char *const *argv, MPI_Comm meeting
 
 int main(int argc, char **argv) {
   catch_signals();
+  keep_freed_memory();
   MPI_Init(&argc, &argv);
   // Apart from the solver's, on which other ranks may be waiting when one fails.
   MPI_Comm meeting_place = MPI_COMM_NULL;

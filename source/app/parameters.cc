@@ -27,11 +27,13 @@ void Parameters::read(const std::string &path, const std::vector<std::string> &o
     input_files.push_back(file);
     return reader(file);
   };
-  bool is_empty = overrides.empty();
+  bool is_empty = true;
   parse_parameter_file(path, read_and_note, [&](const Statement &statement) {
     table.assign(statement);
     is_empty = false;
   });
+  if (is_empty && overrides.empty())
+    throw InputError(fmt::format("'{}' is empty: it sets no parameter.", path));
   if (is_empty)
     table.warn(path + " sets no parameter.");
   for (const std::string &text : overrides)

@@ -73,6 +73,10 @@ def test_a_huge_file_meets_a_limit(adelm):
     assert "16 MB" in adelm.refuse("#" * (17 << 20))
 
 
+def test_an_empty_file_is_not_run_as_the_defaults(adelm):
+    assert "empty" in adelm.refuse("")
+
+
 def test_validation_reads_the_data(adelm):
     (adelm.folder / "cut.txt").write_text("# POINTS: 2 2\n0 0 1\n1 0 1\n0 1 1\n")
     assert "cut.txt" in adelm.refuse(PLANE, {"Source/Data file": "cut.txt"}, options=["--validate"])
