@@ -1,6 +1,7 @@
 #include <adelm/fields/expression_field.h>
 
 #include <adelm/errors.h>
+#include <adelm/fields/expression_enclosure.h>
 #include <adelm/fields/expression_parser.h>
 #include <adelm/fields/expression_program.h>
 #include <adelm/fields/expression_tokens.h>
@@ -26,6 +27,15 @@ public:
   }
 
   Traits traits() const override { return known; }
+
+  std::optional<Interval> range(const int component, const Region &region) const override {
+    return enclose_expression(components[component], region, {}).value;
+  }
+
+  std::optional<Enclosure> enclose(const int component, const Region &region,
+                                   const std::array<double, 4> &resolution) const override {
+    return enclose_expression(components[component], region, resolution);
+  }
 
 private:
   ExpressionProgram at_one_time;

@@ -33,6 +33,16 @@ struct Region {
   int boundary_id = -1;
 };
 
+/// Bounds of a field on a region. Its slopes along x, y, z and t are sums of two parts: one from
+/// terms that samples at some resolution follow, and one from jumps, kinks and all that is faster.
+struct Enclosure {
+  Interval value;
+  std::array<Interval, 4> gentle_slope = {};
+  std::array<Interval, 4> steep_slope = {};
+  /// How much the steep terms can change the value.
+  double steep_change = 0;
+};
+
 /// What is known of a field without evaluating it. False is always safe.
 struct Traits {
   bool zero = false;
@@ -58,6 +68,12 @@ public:
 
   /// Bounds of one component on a region, if the field can give any.
   virtual std::optional<Interval> range(int /*component*/, const Region & /*region*/) const {
+    return std::nullopt;
+  }
+
+  /// Like range(), with slopes, for samples that lie `resolution` apart along x, y, z and t.
+  virtual std::optional<Enclosure> enclose(int /*component*/, const Region & /*region*/,
+                                           const std::array<double, 4> & /*resolution*/) const {
     return std::nullopt;
   }
 

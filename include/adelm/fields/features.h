@@ -25,8 +25,10 @@ struct Feature {
 /// Finds the bumps, plateaus, ridges and pulses in a region that samples `spacing` apart in space
 /// and `interval` apart in time could miss altogether. A lone jump or front is seen from both of
 /// its sides, and is none. The result is deterministic and has a few thousand entries at most.
-/// The field must hold the region's times.
+/// The field must hold the region's times. Departures below `negligible` are passed over. Give one
+/// where the size of the solution is known: the far tail of a Gaussian, on a boundary that sees
+/// nothing else of it, is slow to search and full of brief pulses.
 std::vector<Feature> find_features(const Evaluator &field, int dimension, const Region &region,
-                                   double spacing, double interval);
+                                   double spacing, double interval, double negligible = 0);
 
 } // namespace adelm

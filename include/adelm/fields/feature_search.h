@@ -1,0 +1,14 @@
+#pragma once
+
+#include <adelm/fields/feature_profile.h>
+
+namespace adelm {
+
+/// Branch and bound on Evaluator::enclose(), which finds features of any width. False if the
+/// bounds were too loose to settle some part of the domain.
+bool search_by_bisection(SearchedField &field, FeatureList &list);
+
+/// Samples on finer lattices, for fields that give no bounds.
+void search_by_sampling(SearchedField &field, FeatureList &list);
+
+} // namespace adelm
