@@ -19,17 +19,11 @@ struct Bounds : Enclosure {
 
 Bounds of_leaf(const ExpressionGraph::Node &node, const Region &region) {
   Bounds bounds;
-  if (node.operation == Operation::constant) {
-    bounds.partly_undefined = std::isnan(node.value);
-    bounds.value = bounds.partly_undefined ? all_numbers : between(node.value, node.value);
-  } else if (const int v = static_cast<int>(node.value); v == id_variable) {
-    bounds.value = between(region.boundary_id, region.boundary_id);
-  } else {
-    bounds.value = v == time_variable ? region.time : Interval{region.lower[v], region.upper[v]};
-    if (width(bounds.value) > 0)
-      bounds.gentle_slope[v] = {1, 1};
-  }
+  bounds.value = range_of_leaf(node, region);
+  bounds.partly_undefined = std::isnan(node.value);
   bounds.at_center = midpoint(bounds.value);
+  if (node.operation == Operation::variable && width(bounds.value) > 0)
+    bounds.gentle_slope[static_cast<int>(node.value)] = {1, 1};
   return bounds;
 }
 
@@ -56,8 +50,7 @@ void add_by_chain_rule(const Interval derivative, const Bounds &argument, Bounds
 void tighten(const Region &region, Bounds &bounds) {
   double reach = 0;
   for (int d = 0; d < 4; ++d)
-    reach += magnitude(bounds.gentle_slope[d] + bounds.steep_slope[d]) *
-             (d == time_variable ? width(region.time) : region.upper[d] - region.lower[d]) / 2;
+    reach += magnitude(bounds.gentle_slope[d] + bounds.steep_slope[d]) * width(side(region, d)) / 2;
   if (bounds.partly_undefined || !std::isfinite(bounds.at_center + reach))
     return;
   const Interval wide = bounds.value;
@@ -85,9 +78,7 @@ Bounds of_operation(const ExpressionGraph &graph, const ExpressionGraph::Node &n
   const Operation operation = node.operation;
   const auto &[a, b, c] = node.arguments;
   const auto value = [&](const int i) { return i < 0 ? Interval{} : known[i].value; };
-  Image local = operation == Operation::multiply && a == b
-                    ? Image{square(value(a)), {2 * value(a)}}
-                    : image(operation, value(a), value(b), value(c));
+  Image local = image(node, value(a), value(b), value(c));
   bool undefined_argument = false;
   for (const int argument : node.arguments)
     undefined_argument = undefined_argument || (argument >= 0 && known[argument].partly_undefined);

@@ -4,6 +4,7 @@
 #include <adelm/fields/expression_enclosure.h>
 #include <adelm/fields/expression_parser.h>
 #include <adelm/fields/expression_program.h>
+#include <adelm/fields/expression_smoothness.h>
 #include <adelm/fields/expression_tokens.h>
 
 #include <fmt/core.h>
@@ -35,6 +36,10 @@ public:
   std::optional<Enclosure> enclose(const int component, const Region &region,
                                    const std::array<double, 4> &resolution) const override {
     return enclose_expression(components[component], region, resolution);
+  }
+
+  std::array<double, 4> narrowest(const int component, const Region &region) const override {
+    return narrowest_bump(components[component], region);
   }
 
 private:

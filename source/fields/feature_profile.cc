@@ -109,14 +109,16 @@ bool center_along(const SearchedField &field, const int axis, Candidate &candida
   const double amplitude = line.prominence(top, least);
   if (amplitude == 0)
     return false;
+  candidate.departure = std::max(candidate.departure, amplitude);
   const double level = line.height[top] - amplitude / 2;
   const Interval above = {line.crossing(top, -1, level), line.crossing(top, 1, level)};
 
   const double spacing = field.spacing[axis];
   double &position = candidate.position[axis];
   const double before = position;
+  // A smooth tail that the edge cuts off is no feature, so more is asked there.
   const bool at_edge = above.lower == line.domain.lower || above.upper == line.domain.upper;
-  if (width(above) < (at_edge ? spacing / 2 : spacing)) {
+  if (width(above) < (at_edge ? spacing / 8 : spacing)) {
     position = midpoint(above);
     profile.chord[axis] = width(above);
     profile.amplitude = std::max(profile.amplitude, amplitude);
@@ -155,6 +157,14 @@ std::vector<double> evenly_spaced(const Interval interval, const int n) {
   for (int i = 0; i < n; ++i)
     x[i] = std::lerp(interval.lower, interval.upper, i / (n - 1.0));
   return x;
+}
+
+double largest_finite(const std::vector<double> &values) {
+  double largest = 0;
+  for (const double value : values)
+    if (std::abs(value) > largest && std::isfinite(value))
+      largest = std::abs(value);
+  return largest;
 }
 
 std::vector<double> SearchedField::at(const SpacetimeSamples &points) const {

@@ -28,8 +28,8 @@ int n_samples(const SearchedField &field, const int d, const double per_spacing)
 /// The strongest candidate in each cell.
 using Candidates = std::map<std::array<double, 4>, Candidate>;
 
-/// Looks along one axis of a lattice for samples that stand out from those half a spacing away on
-/// both sides, and not much more from those two spacings away; a smooth maximum does 16 times more.
+/// Looks along one axis of a lattice for samples that stand out from those nearby on both sides,
+/// and not much more from those four times as far; a smooth maximum does so 16 times more.
 void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
           const std::vector<double> &values, const int axis, Candidates &candidates) {
   const std::vector<double> &x = coordinates[axis];
@@ -40,15 +40,15 @@ void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
   for (int d = 0; d < axis; ++d)
     stride *= coordinates[d].size();
   const double step = (x.back() - x.front()) / (n - 1);
-  const int near = static_cast<int>(std::clamp(field.spacing[axis] / (2 * step), 1.0, n / 2.0));
-  const int far = std::min(4 * near, n - 1);
+  const double negligible = field.negligible();
 
-  const auto look_at = [&](const std::size_t first, const int i) {
+  const auto look_at = [&](const std::size_t first, const int i, const int near) {
+    const int far = std::min(4 * near, n - 1);
     const auto at = [&](const int j) { // Mirrored at the ends.
       return values[first + stride * (j < 0 ? -j : j < n ? j : 2 * (n - 1) - j)];
     };
     const double bulge = at(i) - (at(i - near) + at(i + near)) / 2;
-    if (!(std::abs(bulge) > field.negligible()) || std::isinf(bulge) ||
+    if (!(std::abs(bulge) > negligible) || std::isinf(bulge) ||
         std::abs(bulge) < 0.4 * std::abs(at(i) - (at(i - far) + at(i + far)) / 2))
       return;
     const double rise = (at(i + far) - at(i - far)) / (2 * far);
@@ -68,21 +68,26 @@ void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
     if (Candidate &best = candidates[cell]; candidate.departure > best.departure)
       best = candidate;
   };
-  for (std::size_t slab = 0; slab < values.size(); slab += stride * n)
-    for (int i = 0; i < n; ++i)
-      for (std::size_t first = slab; first < slab + stride; ++first)
-        look_at(first, i);
+  const int half_spacing =
+      static_cast<int>(std::clamp(field.spacing[axis] / (2 * step), 1.0, n / 2.0));
+  for (int near = half_spacing; near > 0; near /= 4)
+    for (std::size_t slab = 0; slab < values.size(); slab += stride * n)
+      for (int i = 0; i < n; ++i)
+        for (std::size_t first = slab; first < slab + stride; ++first)
+          look_at(first, i, near);
 }
 
-/// Evaluates row by row, so that the points never take more memory than the values.
+/// Evaluates time by time, so that the points of only one are held.
 std::vector<double> on_lattice(SearchedField &field, const SpacetimeSamples &coordinates) {
   std::vector<double> values;
-  for (const double time : coordinates[time_axis])
-    for (const double z : coordinates[2])
-      for (const double value : field.at(lattice({coordinates[0], coordinates[1], {z}, {time}}))) {
-        values.push_back(value);
-        field.scale = std::isfinite(value) ? std::max(field.scale, std::abs(value)) : field.scale;
-      }
+  SpacetimeSamples points = lattice({coordinates[0], coordinates[1], coordinates[2], {0}});
+  values.reserve(points[0].size() * coordinates[time_axis].size());
+  for (const double time : coordinates[time_axis]) {
+    std::ranges::fill(points[time_axis], time);
+    const std::vector<double> slice = field.at(points);
+    values.insert(values.end(), slice.begin(), slice.end());
+  }
+  field.scale = std::max(field.scale, largest_finite(values));
   return values;
 }
 
@@ -94,6 +99,24 @@ SpacetimeSamples coordinates_in_space(const SearchedField &field, double per_spa
   for (int d = 0; d < 3; ++d)
     coordinates[d] = evenly_spaced(field.domain[d], n_samples(field, d, per_spacing));
   return coordinates;
+}
+
+/// What is narrow in space stands for `slice` before and after the time at which it was seen.
+void record(const SearchedField &field, const Candidates &candidates, const double slice,
+            FeatureList &list) {
+  std::vector<Candidate> strongest;
+  for (const auto &[cell, candidate] : candidates)
+    strongest.push_back(candidate);
+  std::ranges::stable_sort(strongest, std::greater(), &Candidate::departure);
+  strongest.resize(std::min(strongest.size(), most_candidates));
+  for (const Candidate &candidate : strongest)
+    if (const std::optional<Profile> profile = measure(field, candidate)) {
+      const double time = profile->center[time_axis];
+      list.add(*profile,
+               profile->is_narrow_in_space() ? Interval{time - slice, time + slice}
+                                             : profile->extent(time_axis),
+               field);
+    }
 }
 
 } // namespace
@@ -124,19 +147,23 @@ void search_by_sampling(SearchedField &field, FeatureList &list) {
     scan(field, coordinates, on_lattice(field, coordinates), time_axis, candidates);
   }
 
-  std::vector<Candidate> strongest;
-  for (const auto &[cell, candidate] : candidates)
-    strongest.push_back(candidate);
-  std::ranges::stable_sort(strongest, std::greater(), &Candidate::departure);
-  strongest.resize(std::min(strongest.size(), most_candidates));
-  for (const Candidate &candidate : strongest)
-    if (const std::optional<Profile> profile = measure(field, candidate)) {
-      const double time = profile->center[time_axis];
-      list.add(*profile,
-               profile->is_narrow_in_space() ? Interval{time - slice, time + slice}
-                                             : profile->extent(time_axis),
-               field);
-    }
+  record(field, candidates, slice, list);
+}
+
+void search_smooth_pulses(SearchedField &field, const Spacetime &narrowest, FeatureList &list) {
+  SpacetimeSamples coordinates;
+  for (int d = 0; d < 4; ++d) {
+    const double per_spacing = field.spacing[d] / narrowest[d];
+    coordinates[d] = evenly_spaced(
+        field.domain[d],
+        n_samples(field, d,
+                  d == time_axis ? 2 * per_spacing : std::max(per_spacing, 1 / spacings_per_line)));
+  }
+  Candidates candidates;
+  scan(field, coordinates, on_lattice(field, coordinates), time_axis, candidates);
+  for (auto &[cell, candidate] : candidates)
+    candidate.axes = 1U << time_axis;
+  record(field, candidates, 0, list);
 }
 
 } // namespace adelm

@@ -183,14 +183,23 @@ Interval reciprocal(const Interval a) {
   return a.upper <= 0 && a.lower < 0 ? -reciprocal(-a) : all_numbers;
 }
 
-Image image(const Operation operation, const Interval a, const Interval b, const Interval c) {
+Interval range_of_leaf(const ExpressionGraph::Node &node, const Region &region) {
+  if (node.operation == Operation::constant)
+    return std::isnan(node.value) ? all_numbers : between(node.value, node.value);
+  const int v = static_cast<int>(node.value);
+  return v == id_variable ? between(region.boundary_id, region.boundary_id) : side(region, v);
+}
+
+Image image(const ExpressionGraph::Node &node, const Interval a, const Interval b,
+            const Interval c) {
+  const Operation operation = node.operation;
   switch (operation) {
   case Operation::add:
     return {a + b, {one, one}};
   case Operation::subtract:
     return {a - b, {one, -one}};
   case Operation::multiply:
-    return {a * b, {b, a}};
+    return {node.arguments[0] == node.arguments[1] ? square(a) : a * b, {b, a}};
   case Operation::divide:
     return image_of_quotient(a, b);
   case Operation::negate:

@@ -77,6 +77,12 @@ public:
     return std::nullopt;
   }
 
+  /// No bump of a component inside a region is narrower at half height than this, along x, y, z and
+  /// t. Zero is always safe.
+  virtual std::array<double, 4> narrowest(int /*component*/, const Region & /*region*/) const {
+    return {};
+  }
+
   /// Makes a span of time ready for evaluate(), and may drop all others.
   virtual void hold(Interval /*times*/) {}
 

@@ -23,6 +23,9 @@ SpacetimeSamples lattice(const SpacetimeSamples &coordinates);
 /// From end to end of an interval; a single one lies in the middle.
 std::vector<double> evenly_spaced(Interval interval, int n);
 
+/// The largest magnitude among those that are finite.
+double largest_finite(const std::vector<double> &values);
+
 /// One component of a field, and the scales on which it is searched.
 struct SearchedField {
   /// The component's values.
@@ -71,7 +74,7 @@ struct Profile {
 };
 
 /// Moves to the middle of what a candidate lies on, and gives its shape if it is narrow. The edge
-/// of the domain acts as a mirror.
+/// of the domain closes a profile as a fall does.
 std::optional<Profile> measure(const SearchedField &field, const Candidate &candidate);
 
 /// The features found so far, each once.

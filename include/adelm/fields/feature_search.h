@@ -11,4 +11,8 @@ bool search_by_bisection(SearchedField &field, FeatureList &list);
 /// Samples on finer lattices, for fields that give no bounds.
 void search_by_sampling(SearchedField &field, FeatureList &list);
 
+/// For a field that is known to have nothing narrow in space, and nothing briefer than
+/// `narrowest` says: samples just finely enough to see all of it.
+void search_smooth_pulses(SearchedField &field, const Spacetime &narrowest, FeatureList &list);
+
 } // namespace adelm

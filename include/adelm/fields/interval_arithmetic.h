@@ -1,7 +1,6 @@
 #pragma once
 
-#include <adelm/fields/evaluator.h>
-#include <adelm/fields/operation.h>
+#include <adelm/fields/expression_graph.h>
 
 #include <algorithm>
 #include <limits>
@@ -25,6 +24,11 @@ inline double magnitude(const Interval a) {
 }
 inline bool contains(const Interval a, const double x) {
   return a.lower <= x && x <= a.upper;
+}
+
+/// Along x, y, z or t.
+inline Interval side(const Region &region, const int axis) {
+  return axis == time_variable ? region.time : Interval{region.lower[axis], region.upper[axis]};
 }
 
 inline Interval hull(const Interval a, const Interval b) {
@@ -74,6 +78,9 @@ struct Image {
   bool broken = false;
 };
 
-Image image(Operation operation, Interval a, Interval b, Interval c);
+Image image(const ExpressionGraph::Node &node, Interval a, Interval b, Interval c);
+
+/// Of a constant or a variable.
+Interval range_of_leaf(const ExpressionGraph::Node &node, const Region &region);
 
 } // namespace adelm
