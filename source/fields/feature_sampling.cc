@@ -29,7 +29,7 @@ int n_samples(const SearchedField &field, const int d, const double per_spacing)
 using Candidates = std::map<std::array<double, 4>, Candidate>;
 
 /// Looks along one axis of a lattice for samples that stand out from those nearby on both sides,
-/// and not much more from those four times as far; a smooth maximum does so 16 times more.
+/// and not much more from those twice as far; a smooth maximum does so four times more.
 void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
           const std::vector<double> &values, const int axis, Candidates &candidates) {
   const std::vector<double> &x = coordinates[axis];
@@ -43,17 +43,17 @@ void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
   const double negligible = field.negligible();
 
   const auto look_at = [&](const std::size_t first, const int i, const int near) {
-    const int far = std::min(4 * near, n - 1);
+    const int far = std::min(2 * near, n - 1);
     const auto at = [&](const int j) { // Mirrored at the ends.
       return values[first + stride * (j < 0 ? -j : j < n ? j : 2 * (n - 1) - j)];
     };
     const double bulge = at(i) - (at(i - near) + at(i + near)) / 2;
     if (!(std::abs(bulge) > negligible) || std::isinf(bulge) ||
-        std::abs(bulge) < 0.4 * std::abs(at(i) - (at(i - far) + at(i + far)) / 2))
+        std::abs(bulge) < 0.5 * std::abs(at(i) - (at(i - far) + at(i + far)) / 2))
       return;
     const double rise = (at(i + far) - at(i - far)) / (2 * far);
-    if (!(std::abs(at(i + near) - at(i - near) - 2 * near * rise) < 0.6 * std::abs(bulge)))
-      return; // Beside a jump, all the departure is on one side.
+    if (!(std::abs(at(i + near) - at(i - near) - 2 * near * rise) < 0.8 * std::abs(bulge)))
+      return; // Beside a jump, most of the departure is on one side.
     Candidate candidate = {{}, std::copysign(1.0, bulge), std::abs(bulge)};
     candidate.trend[axis] = rise / step;
     std::array<double, 4> cell = {};
@@ -68,9 +68,8 @@ void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
     if (Candidate &best = candidates[cell]; candidate.departure > best.departure)
       best = candidate;
   };
-  const int half_spacing =
-      static_cast<int>(std::clamp(field.spacing[axis] / (2 * step), 1.0, n / 2.0));
-  for (int near = half_spacing; near > 0; near /= 4)
+  const int n_per_spacing = static_cast<int>(std::clamp(field.spacing[axis] / step, 1.0, n / 2.0));
+  for (int near = n_per_spacing; near > 0; near = near > 2 ? std::max(2, near / 4) : 0)
     for (std::size_t slab = 0; slab < values.size(); slab += stride * n)
       for (int i = 0; i < n; ++i)
         for (std::size_t first = slab; first < slab + stride; ++first)
