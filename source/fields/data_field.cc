@@ -19,7 +19,6 @@ namespace {
 constexpr std::size_t batch_size = 128;
 /// In numbers. The range pyramids come on top.
 constexpr std::size_t most_held = (std::size_t(128) << 20) / sizeof(double);
-constexpr std::size_t most_read_at_once = most_held / 16;
 
 /// Where the points of a batch lie, in x, y, z and time.
 struct Batch {
@@ -216,9 +215,9 @@ private:
 
   /// Reads ahead, since files are chunked across records or even have time running fastest.
   void load(int r) const {
+    const std::size_t most = n_records_held / (series.mixes_records() ? 2 : 16);
     std::size_t n = 1;
-    while (r + n < records.size() && records[r + n].values.empty() &&
-           (n + 1) * (series.n_values_per_record() + 16) <= most_read_at_once)
+    while (n < most && r + n < records.size() && records[r + n].values.empty())
       ++n;
     for (std::vector<double> &values : naming_errors(name, [&] { return series.read(r, n); })) {
       loaded.push_back(r);

@@ -277,6 +277,9 @@ void DataSeries::fill_missing(const int component, const std::size_t index,
         {nodes(d).front() - reach / metric[d], nodes(d).back() + reach / metric[d]}, 0);
     offset[d] = std::ranges::lower_bound(wider[d].nodes, nodes(d)[0]) - wider[d].nodes.begin();
   }
+  if (std::isfinite(reach) &&
+      std::ranges::equal(wider, window, {}, &DataAxis::nodes, &DataAxis::nodes))
+    return;
   std::vector<double> filled = std::move(gather(component, wider, {index})[0]);
   if (std::isinf(fill(wider, filled)))
     throw InputError(fmt::format("All values of record {} of '{}' are missing.", index + 1,

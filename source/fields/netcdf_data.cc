@@ -146,8 +146,10 @@ public:
     grid.geographic = layout.axes[0].in_degrees;
     if (layout.time_position)
       n_records = variable->dimensions[*layout.time_position].length;
-    for (int d = 0; d < context.dimension; ++d)
+    for (int d = 0; d < context.dimension; ++d) {
       grid.axes[d] = layout.axes[d].nodes;
+      grid.mixes_records |= layout.axes[d].position < layout.time_position.value_or(0);
+    }
     if (context.is_velocity && !grid.geographic)
       refuse_turned_components(file, *variable);
     if (layout.axes.back().direction == 2)

@@ -128,7 +128,8 @@ bool NetcdfVariable::is_real(const char *attribute) const {
 }
 
 std::vector<double> NetcdfVariable::read(const std::vector<std::size_t> &first,
-                                         const std::vector<std::size_t> &count) const {
+                                         const std::vector<std::size_t> &count,
+                                         const bool apply_valid_range) const {
   std::size_t size = 1;
   for (const std::size_t n : count)
     size *= n;
@@ -156,7 +157,9 @@ std::vector<double> NetcdfVariable::read(const std::vector<std::size_t> &first,
   std::ranges::transform(marks, marks.begin(), as_stored);
 
   std::vector<double> valid = numbers("valid_range");
-  if (valid.size() != 2)
+  if (!apply_valid_range)
+    valid = {-HUGE_VAL, HUGE_VAL};
+  else if (valid.size() != 2)
     valid = {number("valid_min", -HUGE_VAL), number("valid_max", HUGE_VAL)};
   // Real limits on packed integers are meant for the unpacked values.
   const bool limits_unpacked =
@@ -183,7 +186,7 @@ std::vector<double> NetcdfVariable::read_all() const {
   const std::size_t length = dimensions.empty() ? 1 : dimensions[0].length;
   if (length > axis_limit)
     fail(fmt::format("has {} values; the limit for an axis is {}", length, axis_limit));
-  return read({0}, {length});
+  return read({0}, {length}, false);
 }
 
 double NetcdfVariable::precision() const {

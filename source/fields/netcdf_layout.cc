@@ -80,7 +80,7 @@ bool lists_as_coordinate(const NetcdfVariable &variable, const NetcdfVariable &c
 /// variable lists, and those whose names say what the dimension's does.
 const NetcdfVariable *coordinate_of(const NetcdfFile &file, const NetcdfVariable &variable,
                                     const NetcdfDimension &dimension) {
-  const NetcdfVariable *best = nullptr;
+  const NetcdfVariable *best = nullptr, *rival = nullptr;
   int best_rank = 0;
   for (const NetcdfVariable &candidate : file.variables) {
     if (candidate.dimensions != std::vector{dimension} || &candidate == &variable)
@@ -89,16 +89,19 @@ const NetcdfVariable *coordinate_of(const NetcdfFile &file, const NetcdfVariable
     const bool fits = role != unknown && (expected == unknown || role == expected);
     int rank = fits ? (lists_as_coordinate(variable, candidate) ? 5 : 1) : 0;
     rank += fits && candidate.text("standard_name") == "time";
-    if (candidate.name == dimension.name)
-      rank = is_among(candidate.text("units"), " 1 ") || candidate.text("units").empty() ? 3 : 7;
+    if (const std::string units = candidate.text("units"); candidate.name == dimension.name)
+      rank = role == unknown || units.empty() || units == "1" ? 3 : 7;
     if (rank > best_rank) {
       best = &candidate;
       best_rank = rank;
-    } else if (rank == 1 && best_rank == 1 && dimension.length > 1 && role == role_of(*best))
-      variable.fail(fmt::format("could have '{}' or '{}' as its coordinate; list one in its "
-                                "attribute 'coordinates'",
-                                best->name, candidate.name));
+    } else if (rank == 1 && best_rank == 1)
+      rival = &candidate;
   }
+  if (best_rank == 1 && rival != nullptr && dimension.length > 1 &&
+      role_of(*rival) == role_of(*best))
+    variable.fail(fmt::format("could have '{}' or '{}' as its coordinate; list one in its "
+                              "attribute 'coordinates'",
+                              best->name, rival->name));
   return best;
 }
 
@@ -206,7 +209,15 @@ NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variabl
   const auto is_horizontal = [](const Found &its) {
     return its.role <= along_y && has_physical_units(its.coordinate);
   };
-  if (std::ranges::count_if(found, is_horizontal) < std::min(dimension, 2))
+  // On tripolar and rotated grids the axes in degrees are nominal, and the true ones are listed.
+  const auto is_true_longitude = [&](const NetcdfVariable &other) {
+    return other.dimensions.size() > 1 && lists_as_coordinate(variable, other) &&
+           geographic_role(other) == along_x;
+  };
+  const bool is_nominal = !found.empty() && found[0].coordinate != nullptr &&
+                          geographic_role(*found[0].coordinate) == along_x &&
+                          std::ranges::any_of(file.variables, is_true_longitude);
+  if (is_nominal || std::ranges::count_if(found, is_horizontal) < std::min(dimension, 2))
     refuse_irregular_grid(file, variable);
 
   Role previous = unknown;
@@ -236,7 +247,8 @@ NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variabl
   for (const NetcdfVariable &scalar : file.variables)
     if (time == nullptr && scalar.dimensions.size() <= 1 &&
         (scalar.dimensions.empty() || scalar.dimensions[0].length == 1) &&
-        (scalar.text("standard_name") == "time" || lower_case(scalar.name) == "time"))
+        (scalar.text("standard_name").empty() ? lower_case(scalar.name)
+                                              : scalar.text("standard_name")) == "time")
       time = &scalar;
 }
 

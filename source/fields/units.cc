@@ -108,7 +108,9 @@ Units parse_units(const std::string_view text) {
       units.length_factor *= std::pow(number, sign);
     } else {
       signed char power = 1;
-      at = std::from_chars(at + name.size(), end, power).ptr;
+      const auto [after, error] = std::from_chars(at + name.size(), end, power);
+      units.known &= error != std::errc::result_out_of_range;
+      at = after;
       // "ms-1" is how many files spell metres per second.
       const bool is_joined = name.ends_with("ms") && name.size() <= 3 && power < 0;
       if (is_joined)

@@ -35,6 +35,8 @@ struct DataGrid {
   std::array<std::vector<double>, 3> axes = {{{0}, {0}, {0}}};
   bool geographic = false;
   int n_components = 0;
+  /// Time is not the slowest dimension, so reading one record passes over all the others.
+  bool mixes_records = false;
 };
 
 /// One open file of gridded data, seen in the problem's dimension and units. Throws InputError.

@@ -13,6 +13,7 @@ public:
 
   int n_components() const { return grid.n_components; }
   bool is_geographic() const { return grid.geographic; }
+  bool mixes_records() const { return grid.mixes_records; }
   const std::vector<double> &nodes(const int direction) const { return window[direction].nodes; }
   /// Ascending. A steady field has one.
   const std::vector<double> &times() const { return record_times; }

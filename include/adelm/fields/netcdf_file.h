@@ -23,8 +23,9 @@ public:
 
   /// A box of values with their packing undone, and NaN for those that are missing or invalid.
   std::vector<double> read(const std::vector<std::size_t> &first,
-                           const std::vector<std::size_t> &count) const;
-  /// Of a variable with at most one dimension.
+                           const std::vector<std::size_t> &count,
+                           bool apply_valid_range = true) const;
+  /// All of a coordinate. Its valid range is ignored, as tools that join files leave it stale.
   std::vector<double> read_all() const;
 
   /// The relative rounding error of the stored numbers.
