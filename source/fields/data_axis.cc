@@ -33,8 +33,8 @@ void close_gap(DataAxis &axis) {
     axis.indices.pop_back();
   }
   std::for_each(nodes.begin() + after, nodes.end(), [](double &node) { node -= 360; });
-  std::ranges::rotate(nodes, nodes.begin() + after);
-  std::ranges::rotate(axis.indices, axis.indices.begin() + after);
+  std::rotate(nodes.begin(), nodes.begin() + after, nodes.end());
+  std::rotate(axis.indices.begin(), axis.indices.begin() + after, axis.indices.end());
 }
 
 } // namespace
