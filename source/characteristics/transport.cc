@@ -10,12 +10,23 @@
 
 namespace adelm {
 
-const Transported &Transport::carry(const Task &task, const PointList &points,
+std::vector<std::vector<double> *> Transported::channels() {
+  std::vector<std::vector<double> *> list;
+  for (std::vector<double> &level : values)
+    list.push_back(&level);
+  for (std::vector<double> *error : {&time_error, &rough_error, &smooth_error})
+    if (!error->empty())
+      list.push_back(error);
+  return list;
+}
+
+Transported &Transport::carry(const Task &task, const PointList &points,
                                     const std::span<const double> scales) {
   std::vector<double> times;
   for (const TimeLevel &level : task.levels)
     times.push_back(level.time);
   model.with_fields([&] {
+    const Timings::Scope scope(timings, "tracing");
     if (times.back() < task.time) {
       tracer.trace({points, scales, task.time, times, task.integrals, task.accuracy}, result.paths);
     } else {
@@ -24,6 +35,7 @@ const Transported &Transport::carry(const Task &task, const PointList &points,
     }
   });
 
+  const Timings::Scope scope(timings, "old values");
   result.values.resize(times.size());
   result.time_error.clear();
   result.rough_error.clear();
@@ -101,9 +113,10 @@ void Transport::carry_errors(const Snapshot &snapshot) {
   for (auto *errors : {&result.time_error, &result.rough_error, &result.smooth_error}) {
     if (errors->empty())
       continue;
+    const double exponent = errors == &result.time_error ? 1 : 2;
     for (std::size_t i = 0; i < decay.size(); ++i)
-      if (decay[i] != 0)
-        (*errors)[i] *= std::exp(-decay[i]);
+      if (decay[i] != 0 && (*errors)[i] != 0)
+        (*errors)[i] *= std::exp(-exponent * decay[i]);
     for (const Paths::End &end : result.paths.ends)
       if (end.n_stops_passed == 0)
         (*errors)[end.path] = 0;

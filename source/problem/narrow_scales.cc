@@ -15,7 +15,7 @@ namespace {
 constexpr double infinity = std::numeric_limits<double>::infinity();
 
 /// The coarsest mesh and the longest substep sample at least this finely.
-constexpr double samples_per_length = 32;
+constexpr double samples_per_length = 12;
 constexpr double samples_per_run = 16;
 /// A path takes at most about this many substeps to cross the domain.
 constexpr double most_samples_per_length = 1e5;

@@ -28,7 +28,7 @@ public:
     double xi = 0;
     double eta = 0;
     double zeta = 0;
-    /// Root mean squares of the error gathered so far: on the scale of the mesh, and broader.
+    /// Mean squares of the error gathered so far: on the scale of the mesh, and broader.
     double rough_error = 0;
     double smooth_error = 0;
   };

@@ -2,6 +2,7 @@
 
 #include <adelm/characteristics/snapshot.h>
 #include <adelm/characteristics/tracer.h>
+#include <adelm/parallel/timings.h>
 
 #include <memory>
 #include <span>
@@ -25,6 +26,9 @@ struct Transported {
   std::vector<double> time_error;
   std::vector<double> rough_error;
   std::vector<double> smooth_error;
+
+  /// The levels, then those errors that are present.
+  std::vector<std::vector<double> *> channels();
 };
 
 /// Computes Ũ: traces, locates and evaluates.
@@ -39,11 +43,10 @@ public:
     bool carry_errors = false;
   };
 
-  Transport(const Model &model, Tracer &tracer) : model(model), tracer(tracer) {}
+  Transport(const Model &model, Tracer &tracer, Timings &timings) : model(model), tracer(tracer), timings(timings) {}
 
   /// Collective; the times must be held. The result lasts until the next call.
-  const Transported &carry(const Task &task, const PointList &points,
-                           std::span<const double> scales);
+  Transported &carry(const Task &task, const PointList &points, std::span<const double> scales);
 
 private:
   void evaluate_level(const Task &task, std::size_t level);
@@ -52,6 +55,7 @@ private:
 
   const Model &model;
   Tracer &tracer;
+  Timings &timings;
   Transported result;
   Places places;
 };

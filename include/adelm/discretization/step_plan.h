@@ -1,0 +1,32 @@
+#pragma once
+
+#include <adelm/characteristics/transport.h>
+#include <adelm/discretization/backward_differences.h>
+#include <adelm/discretization/element.h>
+
+#include <vector>
+
+namespace adelm {
+
+/// What one step is to compute, on whatever mesh.
+struct StepPlan {
+  const Element *element = nullptr;
+  Transport::Task task = {};
+  int order = 1;
+  /// Keeps what the time indicator needs.
+  bool estimates = false;
+  /// Integrates piece by piece between the kinks of old solutions. Plain Gauss quadrature lets the
+  /// shortest waves grow by up to 4% a step, which many steps cannot afford.
+  bool splits_at_kinks = false;
+
+  double step() const { return task.time - task.levels.front().time; }
+  /// The initial value is a step of length zero, to which any rate will do.
+  BackwardDifferences formula() const {
+    std::vector<double> ages;
+    for (const TimeLevel &level : task.levels)
+      ages.push_back(step() > 0 ? task.time - level.time : 1);
+    return {ages, order};
+  }
+};
+
+} // namespace adelm
