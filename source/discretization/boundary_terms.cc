@@ -96,8 +96,6 @@ void BoundaryTerms::add_face(const std::size_t c, const int number, const int id
   const std::size_t n = where.points.size();
   for (std::size_t i = 0; i < n; ++i) // The first points of a cell have the weights of a face.
     where.areas[i] *= element.weights[i] / element.line_weights[0];
-  if (model.dimension == 1)
-    where.areas = {1};
 
   Face face = {c, number, {}, {}, {}, {}};
   if (std::ranges::count(where.conditions, Condition::value) > 0) {

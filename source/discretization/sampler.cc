@@ -72,12 +72,20 @@ void Sampler::in_batches(std::span<const Job> jobs,
 
 void Sampler::sample(const std::span<const Job> jobs) {
   in_batches(jobs, [&](const std::span<const Job> batch, const Transported &transported) {
+    n_paths += points.size();
+    n_substeps += transported.paths.n_substeps;
     collectively(context.model.communicator, [&] {
       describe(batch);
       judge(batch, transported);
       fill(batch, transported);
     });
   });
+}
+
+double Sampler::mean_substeps() const {
+  std::array<double, 2> counts = {static_cast<double>(n_substeps), static_cast<double>(n_paths)};
+  global_sum(context.model.communicator, counts);
+  return counts[0] / counts[1];
 }
 
 void Sampler::describe(const std::span<const Job> batch) const {

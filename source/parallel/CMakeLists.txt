@@ -1,1 +1,1 @@
-target_sources(adelm PRIVATE collective.cc exchange.cc)
+target_sources(adelm PRIVATE collective.cc exchange.cc memory.cc)

@@ -36,6 +36,8 @@ public:
   /// Collective. Measures the tracing error of the cells that are not finished.
   void check_paths(std::span<CellSamples> cells);
 
+  /// Collective. Of the paths sampled so far.
+  double mean_substeps() const;
   /// How often a cell's quadrature may be halved.
   int deepest_patch() const { return element.dimension == 1 ? 16 : element.dimension == 2 ? 7 : 3; }
 
@@ -63,6 +65,8 @@ private:
   const std::size_t stride;
   PointList points;
   std::vector<double> scales;
+  std::size_t n_paths = 0;
+  std::size_t n_substeps = 0;
 };
 
 } // namespace adelm

@@ -8,6 +8,9 @@
 
 namespace adelm {
 
+/// After so many projections in a row, the errors of plain quadrature could have grown threefold.
+inline constexpr int most_plain_projections = 30;
+
 /// What one step is to compute, on whatever mesh.
 struct StepPlan {
   const Element *element = nullptr;

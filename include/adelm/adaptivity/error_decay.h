@@ -1,0 +1,35 @@
+#pragma once
+
+#include <adelm/discretization/cell_samples.h>
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace adelm {
+
+/// What diffusion leaves of an error on the scale of a cell. The factors are those of amplitudes.
+struct ErrorDecay {
+  ErrorDecay(const CellSummary &cell, const int degree, const double step, const double time_to_output) {
+    const double unit_rate = cell.diffusivity * std::pow(std::numbers::pi / cell.size.longest_side, 2);
+    shortest_wave_rate = unit_rate * degree * degree;
+    in_solve = 1 / (1 + shortest_wave_rate / cell.rate);
+    // An error that is orthogonal to the polynomials has little in waves three times the shortest.
+    const double rate = unit_rate * std::pow(std::max(1.0, degree / 3.0), 2);
+    in_step = 1 / (1 + rate * step);
+    until_output = 1 / (1 + rate * time_to_output);
+    const double left = in_solve * until_output;
+    of_misplaced_mass = (1 - left) * std::sqrt(std::sqrt(left));
+  }
+
+  double shortest_wave_rate;
+  /// Of the part of the right-hand side that the cell cannot hold.
+  double in_solve;
+  double in_step;
+  double until_output;
+  /// Quadrature misplaces mass, which spreads but does not vanish: along a front, its norm falls
+  /// with the fourth root of time. Where diffusion is weak it is part of the cell's own error.
+  double of_misplaced_mass;
+};
+
+} // namespace adelm

@@ -1,0 +1,15 @@
+#pragma once
+
+#include <adelm/adaptivity/mesh_builder.h>
+#include <adelm/discretization/step_equation.h>
+
+#include <vector>
+
+namespace adelm {
+
+/// Collective. η² of each cell: the squared L2 error that the mesh leaves in the solution of a step.
+/// The snapshot holds that solution too.
+std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquation &equation,
+                                     const NodeVector &solution, const Snapshot &snapshot);
+
+} // namespace adelm

@@ -1,0 +1,120 @@
+#include <adelm/adaptivity/adaptive_step.h>
+
+#include <adelm/adaptivity/space_indicator.h>
+#include <adelm/adaptivity/step_record.h>
+#include <adelm/parallel/collective.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+double ratio(const double error, const double allowed) {
+  return error > 0 ? error / std::max(allowed, 1e-10 * error) : 0;
+}
+
+} // namespace
+
+AdaptiveStep::AdaptiveStep(Context &context, MeshBuilder &builder, const ErrorBudget &budget,
+                           const TimeIndicator::Circumstances &circumstances, const bool may_be_rejected)
+    : context(context), builder(builder), plan(builder.sampler.plan), budget(budget), circumstances(circumstances) {
+  const Timings::Scope scope(context.timings, "indicators");
+  for (;;) {
+    solve();
+    solution_norm = norm(*space, solution.values);
+    indicators = space_indicators(builder, *equation, solution.values, *snapshot);
+    judge_time();
+    if (may_be_rejected && !verdict.is_acceptable())
+      return;
+
+    std::vector<double> lasting = indicators;
+    double sum = 0;
+    for (std::size_t c = 0; c < lasting.size(); ++c)
+      sum += lasting[c] *= std::pow(builder.decay(builder.mesh.samples[c]).until_output, 2);
+    const SpaceAllowance allowance = budget.space(solution_norm, builder.carried_error);
+    if (global_sum(context.model.communicator, sum) <= allowance.most || builder.limit == Limit::unknowns ||
+        !builder.refine(lasting, (allowance.aim + allowance.most) / 2))
+      return;
+  }
+}
+
+void AdaptiveStep::solve() {
+  time.reset();
+  equation.reset();
+  snapshot.reset();
+  {
+    const Timings::Scope scope(context.timings, "mesh");
+    space.emplace(context.map, builder.mesh.forest, plan.element->degree);
+  }
+  const Timings::Scope scope(context.timings, "linear systems");
+  equation.emplace(*space, builder.mesh.samples, plan.task.time, StepEquation::Terms::all);
+  solution = equation->solve({budget.linear_solver(0), std::max(1e-14, budget.linear_solver(0) > 0 ? 0 : 1e-3 * context.settings.tolerance)});
+  snapshot = std::make_shared<Snapshot>(builder.mesh.forest, plan.element->degree, plan.estimates ? 2 : 1);
+  space->store(solution.values, 0, *snapshot);
+}
+
+void AdaptiveStep::judge_time() {
+  verdict = {.step = plan.step(), .time_to_output = circumstances.time_to_output};
+  if (!plan.estimates)
+    return;
+  time.emplace(plan, *equation, solution.values, indicators, circumstances);
+  const int n_values = plan.formula().n_values;
+  const double allowed = budget.defect(solution_norm);
+  const double of_defect = ratio(time->lasting_defect, allowed);
+  const double of_gap = ratio(time->lasting_gap, budget.gap(solution_norm));
+  verdict.power = std::max(n_values, 2);
+  verdict.ratio = std::max(of_defect, of_gap);
+  verdict.compares_orders = n_values > plan.order;
+  verdict.cruder_ratio = ratio(time->lasting_cruder_defect, allowed) * (of_defect > 0 ? verdict.ratio / of_defect : 1);
+  verdict.survival = time->lasting_gap > 0 ? std::min(1.0, time->lasting_gap / std::max(time->gap, 1e-300)) : 1;
+}
+
+double AdaptiveStep::tracing_ratio() const {
+  double square = 0;
+  for (const CellSamples &samples : builder.mesh.samples)
+    square += samples.size.volume * samples.tracing_error;
+  return ratio(std::sqrt(global_sum(context.model.communicator, square)), budget.tracing(solution_norm));
+}
+
+// The errors of projections add in squares: each is orthogonal to the space that holds the earlier
+// ones. Those of paths and linear systems may point the same way at every step.
+ErrorParts AdaptiveStep::accept(RunState &state) {
+  const Timings::Scope scope(context.timings, "indicators");
+  ErrorParts errors;
+  if (time) {
+    const Timings::Scope solving(context.timings, "linear systems");
+    space->store(time->carry_error(), 1, *snapshot);
+    errors = {time->error, time->gap};
+    state.control.lasting_time_error = time->lasting_error;
+  }
+
+  std::array<double, 4> squares = {};
+  auto &[eta, zeta, rough, smooth] = squares;
+  const double of_solver = solution.outcome.error / std::sqrt(state.control.volume);
+  for (std::size_t c = 0; c < space->n_cells(); ++c) {
+    const CellSamples &samples = builder.mesh.samples[c];
+    const ErrorDecay decay = builder.decay(samples);
+    Snapshot::Notes notes = {.xi = time ? time->of_cell[c] : 0};
+    (samples.is_coarsened ? notes.zeta : notes.eta) = std::sqrt(indicators[c]);
+    (samples.is_coarsened ? zeta : eta) += indicators[c];
+    notes.rough_error = samples.rough_error * decay.in_step * decay.in_step + indicators[c] / samples.size.volume;
+    notes.smooth_error = std::pow(std::sqrt(samples.smooth_error) + std::sqrt(samples.tracing_error) + of_solver, 2) +
+                         (samples.roughness.aliased + samples.missed) * std::pow(decay.of_misplaced_mass, 2);
+    rough += notes.rough_error * samples.size.volume;
+    smooth += notes.smooth_error * samples.size.volume;
+    snapshot->set_notes(c, notes);
+  }
+  global_sum(context.model.communicator, squares);
+  errors.rough = std::sqrt(rough);
+  errors.smooth = std::sqrt(smooth);
+
+  record_step(context, plan, *equation, solution, snapshot, state);
+  state.statistics.xi = errors.gap;
+  state.statistics.eta = std::sqrt(eta);
+  state.statistics.zeta = std::sqrt(zeta);
+  return errors;
+}
+
+} // namespace adelm

@@ -1,0 +1,75 @@
+#include <adelm/adaptivity/error_budget.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+/// The estimates are asymptotic, and these factors are their margins.
+constexpr double time_margin = 2;
+constexpr double space_margin = 1.25;
+
+/// Shares of the tolerance. With their margins they make up a little less than one.
+constexpr double for_time = 0.2;
+constexpr double for_gap = 0.17;
+constexpr double for_meshes = 0.3;
+constexpr double for_meshes_without_diffusion = 0.75;
+constexpr double for_aliasing = 0.08;
+constexpr double for_tracing = 0.04;
+constexpr double for_tracing_without_diffusion = 0.15;
+constexpr double for_linear_solver = 0.03;
+
+} // namespace
+
+// The error of a projection is orthogonal to all else that is wrong with the solution.
+double ErrorParts::estimate() const {
+  return time_margin * time + gap + space_margin * std::hypot(rough, smooth);
+}
+
+ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const double step, const bool is_built_on)
+    : context(context), control(state.control) {
+  const double rest = std::max(context.model.end_time - state.levels[0].time, step);
+  // Short steps need more than their share of time, as a projection costs the same however short.
+  share_by_count = 0.1 / static_cast<double>(control.n_projections + 1);
+  share_of_rest = is_built_on ? std::max(step / rest, share_by_count) : 1;
+  share_of_run = is_built_on ? std::max(step / context.model.duration(), share_by_count / 2) : 0.7;
+}
+
+double ErrorBudget::whole(const double norm) const {
+  const double scale = context.settings.reference_scale ? control.scale : std::max({control.scale, control.forecast, norm});
+  return context.settings.tolerance * control.tightening * scale;
+}
+
+// Where diffusion or outflow removes old errors, the room that this makes is used again.
+double ErrorBudget::allowance(const double total, const double used) const {
+  const double reusable = context.model.has_diffusion() ? (total / 2 - used) / 8 : 0;
+  return std::max({(total - used) * share_of_rest, reusable, 0.05 * total * share_of_run});
+}
+
+SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {
+  const double share = context.model.has_diffusion() ? for_meshes : for_meshes_without_diffusion;
+  const double square = allowance(std::pow(share * whole(norm), 2), carried_error * carried_error);
+  // Later steps make up for one that takes too much.
+  const double most = share_of_rest < 0.2 ? 2 * square : square;
+  return {std::min(square, 0.7 * most), most, std::pow(for_aliasing * whole(norm), 2) * share_of_run};
+}
+
+double ErrorBudget::defect(const double norm) const {
+  return allowance(for_time * whole(norm), control.lasting_time_error);
+}
+
+double ErrorBudget::gap(const double norm) const {
+  return for_gap * whole(norm);
+}
+
+double ErrorBudget::tracing(const double norm) const {
+  return (context.model.has_diffusion() ? for_tracing : for_tracing_without_diffusion) * whole(norm) * share_of_run;
+}
+
+double ErrorBudget::linear_solver(const double norm) const {
+  return for_linear_solver * whole(norm) * share_of_run;
+}
+
+} // namespace adelm

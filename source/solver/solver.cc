@@ -1,0 +1,151 @@
+#include <adelm/solver.h>
+
+#include <adelm/adaptivity/controller.h>
+#include <adelm/parallel/collective.h>
+#include <adelm/problem/survey.h>
+#include <adelm/solver/check_settings.h>
+#include <adelm/solver/observation.h>
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+/// A duplicate, so that no message of the host is taken for one of ours.
+class OwnCommunicator {
+public:
+  explicit OwnCommunicator(MPI_Comm original) {
+    int is_initialized = 0;
+    MPI_Initialized(&is_initialized);
+    if (is_initialized == 0)
+      throw RunError("MPI must be initialized before an adelm::Solver is made.");
+    MPI_Comm_dup(original, &handle);
+  }
+  OwnCommunicator(const OwnCommunicator &) = delete;
+  OwnCommunicator &operator=(const OwnCommunicator &) = delete;
+  ~OwnCommunicator() {
+    int is_finalized = 0;
+    MPI_Finalized(&is_finalized);
+    if (is_finalized == 0)
+      MPI_Comm_free(&handle);
+  }
+
+  MPI_Comm handle = MPI_COMM_NULL;
+};
+
+std::unique_ptr<Controller> make_controller(Context &context) {
+  return context.settings.error_control == Settings::ErrorControl::none ? make_fixed_controller(context)
+                                                                        : make_tolerance_controller(context);
+}
+
+} // namespace
+
+class Solver::Implementation {
+public:
+  Implementation(const Problem &problem, const Settings &given, MPI_Comm original)
+      : communicator(original), settings(given) {
+    const Timings::Scope scope(timings, "set-up");
+    check_settings(settings);
+    // A 1D problem is too small to share, so every rank solves all of it.
+    model.emplace(problem, problem.dimension == 1 ? MPI_COMM_SELF : communicator.handle);
+    check_coefficients(*model);
+    check_settings(settings, *model);
+    context.emplace(*model, settings, timings);
+    controller = make_controller(*context);
+    state.statistics.time = model->start_time;
+  }
+
+  void start_if_new() {
+    if (state.solution)
+      return;
+    RunState started;
+    controller->start(started);
+    state = std::move(started);
+    measure_error();
+  }
+
+  void measure_error() {
+    if (!model->exact_solution)
+      return;
+    const Timings::Scope scope(timings, "statistics");
+    const auto [error, norm] = true_error(context->map, *state.solution, state.statistics.time);
+    const double scale = settings.reference_scale ? *settings.reference_scale * std::sqrt(state.control.volume)
+                                                  : std::max(state.control.scale, norm);
+    state.statistics.error = error > 0 ? error / std::max(scale, 1e-3 * error) : 0;
+  }
+
+  const OwnCommunicator communicator;
+  const Settings settings;
+  Timings timings;
+  std::optional<Model> model;
+  std::optional<Context> context;
+  std::unique_ptr<Controller> controller;
+  RunState state;
+};
+
+Solver::Solver(const Problem &problem, const Settings &settings, MPI_Comm communicator)
+    : implementation(std::make_unique<Implementation>(problem, settings, communicator)) {}
+Solver::Solver(Solver &&) noexcept = default;
+Solver &Solver::operator=(Solver &&) noexcept = default;
+Solver::~Solver() = default;
+
+void Solver::advance_to(const double output_time) {
+  while (!step_towards(output_time)) {
+  }
+}
+
+bool Solver::step_towards(const double output_time) {
+  Implementation &run = *implementation;
+  // A sum of steps may miss the end time, or the present one, by rounding.
+  const double rounding = 1e-13 * (std::abs(run.model->start_time) + std::abs(run.model->end_time));
+  const double now = run.state.statistics.time;
+  if (!(now - rounding <= output_time && output_time <= run.model->end_time + 1e4 * rounding))
+    throw InputError(fmt::format("The output time {} is not between the present time {} and End time {}.",
+                                 output_time, now, run.model->end_time));
+  run.start_if_new();
+  if (output_time <= now + rounding)
+    return true;
+  run.controller->step(run.state, output_time);
+  if (run.state.statistics.time < output_time)
+    return false;
+  run.measure_error();
+  return true;
+}
+
+const Statistics &Solver::statistics() const {
+  return implementation->state.statistics;
+}
+
+std::string Solver::shortfall() const {
+  return implementation->state.shortfall;
+}
+
+std::vector<double> Solver::values_at(const std::vector<Point> &points) const {
+  implementation->start_if_new();
+  return solution_values(*implementation->model, implementation->state, points);
+}
+
+void Solver::for_each_cell(const std::function<void(const CellView &)> &visit) const {
+  Implementation &run = *implementation;
+  run.start_if_new();
+  if (run.model->dimension > 1 || this_rank(run.communicator.handle) == 0)
+    visit_cells(run.context->map, *run.state.solution, visit);
+}
+
+std::map<std::string, double> Solver::seconds() const {
+  return implementation->timings.seconds();
+}
+
+void Solver::save(const std::string &) const {
+  throw RunError("Checkpoints cannot be written.");
+}
+
+void Solver::load(const std::string &) {
+  throw RunError("Checkpoints cannot be read.");
+}
+
+} // namespace adelm
