@@ -18,8 +18,10 @@ double ratio(const double error, const double allowed) {
 } // namespace
 
 AdaptiveStep::AdaptiveStep(Context &context, MeshBuilder &builder, const ErrorBudget &budget,
-                           const TimeIndicator::Circumstances &circumstances, const bool may_be_rejected)
-    : context(context), builder(builder), plan(builder.sampler.plan), budget(budget), circumstances(circumstances) {
+                           const TimeIndicator::Circumstances &circumstances,
+                           const bool may_be_rejected)
+    : context(context), builder(builder), plan(builder.sampler.plan), budget(budget),
+      circumstances(circumstances) {
   const Timings::Scope scope(context.timings, "indicators");
   for (;;) {
     solve();
@@ -34,7 +36,8 @@ AdaptiveStep::AdaptiveStep(Context &context, MeshBuilder &builder, const ErrorBu
     for (std::size_t c = 0; c < lasting.size(); ++c)
       sum += lasting[c] *= std::pow(builder.decay(builder.mesh.samples[c]).until_output, 2);
     const SpaceAllowance allowance = budget.space(solution_norm, builder.carried_error);
-    if (global_sum(context.model.communicator, sum) <= allowance.most || builder.limit == Limit::unknowns ||
+    if (global_sum(context.model.communicator, sum) <= allowance.most ||
+        builder.limit == Limit::unknowns ||
         !builder.refine(lasting, (allowance.aim + allowance.most) / 2))
       return;
   }
@@ -50,8 +53,11 @@ void AdaptiveStep::solve() {
   }
   const Timings::Scope scope(context.timings, "linear systems");
   equation.emplace(*space, builder.mesh.samples, plan.task.time, StepEquation::Terms::all);
-  solution = equation->solve({budget.linear_solver(0), std::max(1e-14, budget.linear_solver(0) > 0 ? 0 : 1e-3 * context.settings.tolerance)});
-  snapshot = std::make_shared<Snapshot>(builder.mesh.forest, plan.element->degree, plan.estimates ? 2 : 1);
+  solution = equation->solve(
+      {budget.linear_solver(0),
+       std::max(1e-14, budget.linear_solver(0) > 0 ? 0 : 1e-3 * context.settings.tolerance)});
+  snapshot =
+      std::make_shared<Snapshot>(builder.mesh.forest, plan.element->degree, plan.estimates ? 2 : 1);
   space->store(solution.values, 0, *snapshot);
 }
 
@@ -67,15 +73,18 @@ void AdaptiveStep::judge_time() {
   verdict.power = std::max(n_values, 2);
   verdict.ratio = std::max(of_defect, of_gap);
   verdict.compares_orders = n_values > plan.order;
-  verdict.cruder_ratio = ratio(time->lasting_cruder_defect, allowed) * (of_defect > 0 ? verdict.ratio / of_defect : 1);
-  verdict.survival = time->lasting_gap > 0 ? std::min(1.0, time->lasting_gap / std::max(time->gap, 1e-300)) : 1;
+  verdict.cruder_ratio =
+      ratio(time->lasting_cruder_defect, allowed) * (of_defect > 0 ? verdict.ratio / of_defect : 1);
+  verdict.survival =
+      time->lasting_gap > 0 ? std::min(1.0, time->lasting_gap / std::max(time->gap, 1e-300)) : 1;
 }
 
 double AdaptiveStep::tracing_ratio() const {
   double square = 0;
   for (const CellSamples &samples : builder.mesh.samples)
     square += samples.size.volume * samples.tracing_error;
-  return ratio(std::sqrt(global_sum(context.model.communicator, square)), budget.tracing(solution_norm));
+  return ratio(std::sqrt(global_sum(context.model.communicator, square)),
+               budget.tracing(solution_norm));
 }
 
 // The errors of projections add in squares: each is orthogonal to the space that holds the earlier
@@ -99,9 +108,12 @@ ErrorParts AdaptiveStep::accept(RunState &state) {
     Snapshot::Notes notes = {.xi = time ? time->of_cell[c] : 0};
     (samples.is_coarsened ? notes.zeta : notes.eta) = std::sqrt(indicators[c]);
     (samples.is_coarsened ? zeta : eta) += indicators[c];
-    notes.rough_error = samples.rough_error * decay.in_step * decay.in_step + indicators[c] / samples.size.volume;
-    notes.smooth_error = std::pow(std::sqrt(samples.smooth_error) + std::sqrt(samples.tracing_error) + of_solver, 2) +
-                         (samples.roughness.aliased + samples.missed) * std::pow(decay.of_misplaced_mass, 2);
+    notes.rough_error =
+        samples.rough_error * decay.in_step * decay.in_step + indicators[c] / samples.size.volume;
+    notes.smooth_error =
+        std::pow(std::sqrt(samples.smooth_error) + std::sqrt(samples.tracing_error) + of_solver,
+                 2) +
+        (samples.roughness.aliased + samples.missed) * std::pow(decay.of_misplaced_mass, 2);
     rough += notes.rough_error * samples.size.volume;
     smooth += notes.smooth_error * samples.size.volume;
     snapshot->set_notes(c, notes);

@@ -28,7 +28,8 @@ double ErrorParts::estimate() const {
   return time_margin * time + gap + space_margin * std::hypot(rough, smooth);
 }
 
-ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const double step, const bool is_built_on)
+ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const double step,
+                         const bool is_built_on)
     : context(context), control(state.control) {
   const double rest = std::max(context.model.end_time - state.levels[0].time, step);
   // Short steps need more than their share of time, as a projection costs the same however short.
@@ -38,7 +39,9 @@ ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const do
 }
 
 double ErrorBudget::whole(const double norm) const {
-  const double scale = context.settings.reference_scale ? control.scale : std::max({control.scale, control.forecast, norm});
+  const double scale = context.settings.reference_scale
+                           ? control.scale
+                           : std::max({control.scale, control.forecast, norm});
   return context.settings.tolerance * control.tightening * scale;
 }
 
@@ -53,7 +56,8 @@ SpaceAllowance ErrorBudget::space(const double norm, const double carried_error)
   const double square = allowance(std::pow(share * whole(norm), 2), carried_error * carried_error);
   // Later steps make up for one that takes too much.
   const double most = share_of_rest < 0.2 ? 2 * square : square;
-  return {std::min(square, 0.7 * most), most, std::pow(for_aliasing * whole(norm), 2) * share_of_run};
+  return {std::min(square, 0.7 * most), most,
+          std::pow(for_aliasing * whole(norm), 2) * share_of_run};
 }
 
 double ErrorBudget::defect(const double norm) const {
@@ -65,7 +69,8 @@ double ErrorBudget::gap(const double norm) const {
 }
 
 double ErrorBudget::tracing(const double norm) const {
-  return (context.model.has_diffusion() ? for_tracing : for_tracing_without_diffusion) * whole(norm) * share_of_run;
+  return (context.model.has_diffusion() ? for_tracing : for_tracing_without_diffusion) *
+         whole(norm) * share_of_run;
 }
 
 double ErrorBudget::linear_solver(const double norm) const {

@@ -15,10 +15,12 @@ namespace {
 class FixedController : public Controller {
 public:
   explicit FixedController(Context &context)
-      : context(context), model(context.model), element(Element::of(model.dimension, context.settings.degree.value_or(3))),
+      : context(context), model(context.model),
+        element(Element::of(model.dimension, context.settings.degree.value_or(3))),
         order(model.has_diffusion() ? context.settings.time_order.value_or(2) : 1) {
     const MeshLimits limits(model, context.settings, element.degree);
-    level = context.settings.initial_refinement.value_or(std::min(limits.coarsest_level + 2, limits.finest_level));
+    level = context.settings.initial_refinement.value_or(
+        std::min(limits.coarsest_level + 2, limits.finest_level));
     length = context.settings.time_step.value_or(model.duration() / 100);
     length = std::min(length, context.settings.maximum_time_step.value_or(length));
   }
@@ -32,7 +34,8 @@ public:
     const double from = state.statistics.time;
     const double to = end_of_even_step(from, length, output_time);
     const std::int64_t number = state.statistics.step;
-    // A high order needs its first levels nearly as accurate, so the first step starts with short ones.
+    // A high order needs its first levels nearly as accurate, so the first step starts with short
+    // ones.
     for (int n_left = number == 0 ? 8 * (order - 2) : 0; n_left > 0; --n_left)
       advance(state, from + (to - from) * std::pow(1.5, -n_left), order - 1);
     advance(state, to, number == 0 ? std::max(order - 1, 1) : order);
@@ -42,7 +45,9 @@ public:
 
 private:
   void advance(RunState &state, const double time, const int step_order) {
-    StepPlan plan = {&element, {time, state.levels, PathIntegrals::reaction_and_source, exact_paths}, step_order};
+    StepPlan plan = {&element,
+                     {time, state.levels, PathIntegrals::reaction_and_source, exact_paths},
+                     step_order};
     plan.task.levels.resize(std::min<std::size_t>(state.levels.size(), step_order));
     plan.task.accuracy.source = 1e-13 * context.scales.forcing;
     plan.splits_at_kinks = state.statistics.step >= most_plain_projections;
@@ -54,7 +59,9 @@ private:
   void solve(const StepPlan &plan, const StepEquation::Terms terms, RunState &state) {
     if (!space) {
       const Timings::Scope scope(context.timings, "mesh");
-      space.emplace(context.map, std::make_shared<Forest>(model.geometry, model.communicator, level), element.degree);
+      space.emplace(context.map,
+                    std::make_shared<Forest>(model.geometry, model.communicator, level),
+                    element.degree);
     }
     Sampler sampler(context, plan);
     SampledMesh mesh(space->forest);

@@ -17,15 +17,16 @@ constexpr double cost_of_continuity = 1.5;
 MeshBuilder::MeshBuilder(Context &context, const StepPlan &plan, Witnesses carried,
                          std::shared_ptr<const Forest> coarsest, const MeshLimits &limits,
                          const double time_to_output, Budget budget)
-    : sampler(context, plan), mesh(std::move(coarsest)), context(context), witnesses(std::move(carried)),
-      limits(limits), time_to_output(time_to_output), budget(std::move(budget)) {
+    : sampler(context, plan), mesh(std::move(coarsest)), context(context),
+      witnesses(std::move(carried)), limits(limits), time_to_output(time_to_output),
+      budget(std::move(budget)) {
   const Timings::Scope scope(context.timings, "mesh");
   meet_demands();
   build();
 }
 
-void MeshBuilder::for_each_witness(const int depth,
-                                   const std::function<void(std::size_t, const Witness &)> &visit) const {
+void MeshBuilder::for_each_witness(
+    const int depth, const std::function<void(std::size_t, const Witness &)> &visit) const {
   const std::vector<Cell> &cells = mesh.forest->cells();
   int finest = 0;
   for (const Cell &cell : cells)
@@ -73,7 +74,8 @@ void MeshBuilder::sample_new_cells() {
     samples.is_coarsened = samples.is_coarsened || witness.old_level > cell.level;
     Probe probe = {{}, witness.volume};
     for (int d = 0; d < context.model.dimension; ++d)
-      probe.xi[d] = std::clamp(witness.xi[d] / cell.size() - static_cast<double>(cell.index[d]), 1e-4, 1 - 1e-4);
+      probe.xi[d] = std::clamp(witness.xi[d] / cell.size() - static_cast<double>(cell.index[d]),
+                               1e-4, 1 - 1e-4);
     jobs[job_of_cell[c]].probes.push_back(probe);
   });
   sampler.sample(jobs);
@@ -102,7 +104,8 @@ void MeshBuilder::build() {
     for (const CellSamples &cell : mesh.samples) {
       const ErrorDecay left = decay(cell);
       squares[0] += cell.size.volume * cell.square;
-      squares[1] += cell.size.volume * cell.rough_error * std::pow(left.in_step * left.until_output, 2);
+      squares[1] +=
+          cell.size.volume * cell.rough_error * std::pow(left.in_step * left.until_output, 2);
       squares[2] += cell.size.volume * cell.roughness.tail;
     }
     global_sum(context.model.communicator, squares);
@@ -118,9 +121,11 @@ void MeshBuilder::build() {
     for (const CellSamples &cell : mesh.samples) {
       const ErrorDecay left = decay(cell);
       const double own = cost_of_continuity * cell.roughness.tail + cell.missed;
-      const double misplaced = cell.missed + (cell.is_finished ? 0 : beyond_quadrature * cell.roughness.aliased);
-      indicators.push_back(cell.size.volume * (own * std::pow(left.in_solve * left.until_output, 2) +
-                                               exchange_rate * misplaced * std::pow(left.of_misplaced_mass, 2)));
+      const double misplaced =
+          cell.missed + (cell.is_finished ? 0 : beyond_quadrature * cell.roughness.aliased);
+      indicators.push_back(cell.size.volume *
+                           (own * std::pow(left.in_solve * left.until_output, 2) +
+                            exchange_rate * misplaced * std::pow(left.of_misplaced_mass, 2)));
     }
     if (!take(refine_largest(*mesh.forest, indicators, allowance.aim, limits)))
       return finish_cells(allowance);
@@ -137,7 +142,8 @@ void MeshBuilder::finish_cells(const SpaceAllowance &allowance) {
       sum += of_cell(cell.roughness.aliased * weight(cell));
     return global_sum(context.model.communicator, sum);
   };
-  if (limit == Limit::none && allowance.aliasing > 0 && total([](double aliased) { return aliased; }) > allowance.aliasing) {
+  if (limit == Limit::none && allowance.aliasing > 0 &&
+      total([](double aliased) { return aliased; }) > allowance.aliasing) {
     // The largest share for each cell with which all stay within the allowance.
     double share = std::exp2(std::ilogb(allowance.aliasing));
     while (total([&](double aliased) { return std::min(aliased, share); }) > allowance.aliasing)

@@ -17,7 +17,9 @@ constexpr int n_bins = 512;
 int bin_of(const double indicator, const int top_exponent) {
   int exponent = 0;
   const double mantissa = std::frexp(indicator, &exponent);
-  return indicator > 0 ? std::max(0, n_bins - 2 + 2 * (exponent - top_exponent) + (mantissa > 0.7 ? 1 : 0)) : 0;
+  return indicator > 0
+             ? std::max(0, n_bins - 2 + 2 * (exponent - top_exponent) + (mantissa > 0.7 ? 1 : 0))
+             : 0;
 }
 
 } // namespace
@@ -65,9 +67,11 @@ Refinement refine_largest(const Forest &forest, const std::span<const double> in
     double n_new = 0;
     while (chosen > first && n_new + counts[chosen - 1] * (n_children - 1) <= room)
       n_new += counts[--chosen] * (n_children - 1);
-    if (n_new == 0 || (chosen > first && n_new < 0.02 * static_cast<double>(forest.n_global_cells())))
+    if (n_new == 0 ||
+        (chosen > first && n_new < 0.02 * static_cast<double>(forest.n_global_cells())))
       return {nullptr, Limit::unknowns};
-    std::ranges::transform(bins, flags.begin(), [&](const int bin) { return bin >= chosen ? 1 : 0; });
+    std::ranges::transform(bins, flags.begin(),
+                           [&](const int bin) { return bin >= chosen ? 1 : 0; });
     auto finer = std::make_shared<Forest>(forest);
     finer->adapt(flags);
     // Balancing adds cells that nobody can count beforehand.

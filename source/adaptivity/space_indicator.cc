@@ -25,7 +25,8 @@ double residual_error(const StepEquation &equation, const std::size_t c, const C
   double square = 0;
   for (int i = 0; i < element.n_points; ++i) {
     const double rate = samples.rate_at(i);
-    const double error = (rate * (target[i] - values[i]) + diffused[i]) / (rate + decay.shortest_wave_rate);
+    const double error =
+        (rate * (target[i] - values[i]) + diffused[i]) / (rate + decay.shortest_wave_rate);
     square += weights[i] * error * error;
   }
   return square;
@@ -33,7 +34,8 @@ double residual_error(const StepEquation &equation, const std::size_t c, const C
 
 /// A jump of ε inside a cell is misplaced by about the spacing of the points. That changes the
 /// resistance of the cell, and with it the solution as far away as diffusion reaches.
-double coefficient_error(const StepEquation &equation, const std::size_t c, const CellArray &at_nodes) {
+double coefficient_error(const StepEquation &equation, const std::size_t c,
+                         const CellArray &at_nodes) {
   const double roughness = equation.diffusion.roughness(c);
   if (roughness < 1e-6)
     return 0;
@@ -41,13 +43,16 @@ double coefficient_error(const StepEquation &equation, const std::size_t c, cons
   const Model &model = equation.space.map.model;
   const CellSamples &samples = equation.samples[c];
   const auto [least, largest] = std::ranges::minmax(std::span(at_nodes).first(element.n_nodes));
-  const double reach = std::min(model.length() * model.metric({})[1], std::sqrt(samples.diffusivity * model.duration()));
-  return std::pow(0.25 * roughness * (largest - least) / (element.degree + 2), 2) * samples.size.volume *
-         std::max(1.0, reach / samples.size.longest_side);
+  const double reach = std::min(model.length() * model.metric({})[1],
+                                std::sqrt(samples.diffusivity * model.duration()));
+  return std::pow(0.25 * roughness * (largest - least) / (element.degree + 2), 2) *
+         samples.size.volume * std::max(1.0, reach / samples.size.longest_side);
 }
 
-/// Given values are met at the nodes alone, and what they miss reaches about as deep as these are apart.
-void add_boundary_errors(const StepEquation &equation, const NodeVector &solution, std::vector<double> &indicators) {
+/// Given values are met at the nodes alone, and what they miss reaches about as deep as these are
+/// apart.
+void add_boundary_errors(const StepEquation &equation, const NodeVector &solution,
+                         std::vector<double> &indicators) {
   CellArray at_nodes;
   CellArray values;
   for (const BoundaryTerms::Face &face : equation.boundary.faces) {
@@ -58,7 +63,8 @@ void add_boundary_errors(const StepEquation &equation, const NodeVector &solutio
     const CellSamples &samples = equation.samples[face.cell];
     const double depth = samples.size.longest_side / (2 * equation.space.element.degree);
     for (std::size_t i = 0; i < face.values.size(); ++i)
-      indicators[face.cell] += depth * face.value_weights[i] * std::pow(values[i] - face.values[i], 2);
+      indicators[face.cell] +=
+          depth * face.value_weights[i] * std::pow(values[i] - face.values[i], 2);
   }
 }
 
@@ -74,15 +80,17 @@ std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquat
     const ErrorDecay decay = builder.decay(samples);
     const double factor = samples.size.volume * decay.in_solve * decay.in_solve;
     space.read(c, solution, at_nodes);
-    indicators[c] = std::max(residual_error(equation, c, at_nodes, decay) + factor * samples.roughness.unseen,
-                             factor * samples.roughness.tail) +
-                    factor * samples.missed + coefficient_error(equation, c, at_nodes);
+    indicators[c] =
+        std::max(residual_error(equation, c, at_nodes, decay) + factor * samples.roughness.unseen,
+                 factor * samples.roughness.tail) +
+        factor * samples.missed + coefficient_error(equation, c, at_nodes);
   }
   add_boundary_errors(equation, solution, indicators);
 
   // A low degree has too few modes to show their decay, and its residual misses the kinks between
   // cells. A quarter of a cell beyond a face, the next derivative shows at least 3 times the error.
-  if (space.element.degree <= 2 && (space.map.model.has_diffusion() || builder.sampler.plan.task.levels[0].snapshot)) {
+  if (space.element.degree <= 2 &&
+      (space.map.model.has_diffusion() || builder.sampler.plan.task.levels[0].snapshot)) {
     const std::vector<std::array<double, 6>> mismatch = face_mismatch(space.map, snapshot, 0.25);
     for (std::size_t c = 0; c < space.n_cells(); ++c) {
       double sum = 0;

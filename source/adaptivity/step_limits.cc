@@ -14,19 +14,24 @@ namespace {
 constexpr std::array<double, 2> inner_fractions = {0.381966, 0.707107};
 
 /// Points of the boundaries on which a condition may hold.
-void survey_boundary(const Model &model, const Condition condition, PointList &points, std::vector<int> &ids) {
+void survey_boundary(const Model &model, const Condition condition, PointList &points,
+                     std::vector<int> &ids) {
   std::vector<std::pair<int, int>> faces;
   for (int tree = 0; tree < model.geometry->n_trees(); ++tree)
     for (int face = 0; face < 2 * model.dimension; ++face)
-      if (const int id = model.geometry->boundary_id(tree, face); id >= 0 && model.conditions.may_hold(id, condition))
+      if (const int id = model.geometry->boundary_id(tree, face);
+          id >= 0 && model.conditions.may_hold(id, condition))
         faces.emplace_back(tree, face);
-  const std::size_t n = faces.empty() ? 0 : std::max<std::size_t>(std::min<std::size_t>(faces.size(), 1024), 128);
+  const std::size_t n =
+      faces.empty() ? 0 : std::max<std::size_t>(std::min<std::size_t>(faces.size(), 1024), 128);
   points.resize(n);
   for (std::size_t i = 0; i < n; ++i) {
     const auto [tree, face] = faces[i * faces.size() / n];
     Point xi = {};
     for (int d = 0; d < model.dimension; ++d)
-      xi[d] = d == face / 2 ? face % 2 : std::fmod(static_cast<double>(i + 1) * std::sqrt(2 + d * d + d / 2), 1);
+      xi[d] = d == face / 2
+                  ? face % 2
+                  : std::fmod(static_cast<double>(i + 1) * std::sqrt(2 + d * d + d / 2), 1);
     model.geometry->map(tree, 1, single_point(xi, 0).x, points.write(i));
     ids.push_back(model.geometry->boundary_id(tree, face));
   }
@@ -42,7 +47,8 @@ double end_of_even_step(const double time, const double step, const double outpu
 StepLimits::StepLimits(const Context &context)
     : context(context), model(context.model), points(survey_points(model, 256)),
       is_homogeneous(model.is_box && !model.geographic && model.velocity.traits.affine &&
-                     model.diffusivity.traits.uniform && model.source.traits.uniform && model.reaction.traits.uniform) {
+                     model.diffusivity.traits.uniform && model.source.traits.uniform &&
+                     model.reaction.traits.uniform) {
   if (!model.has_diffusion())
     return;
   const auto watch = [&](const Coefficient &field, const std::optional<Condition> condition) {
@@ -67,7 +73,8 @@ StepLimits::StepLimits(const Context &context)
       added.range += std::pow(largest[i] - least[i], 2) / static_cast<double>(least.size());
     added.range = std::sqrt(added.range);
   };
-  for (const Coefficient *field : {&model.velocity, &model.diffusivity, &model.reaction, &model.source})
+  for (const Coefficient *field :
+       {&model.velocity, &model.diffusivity, &model.reaction, &model.source})
     watch(*field, std::nullopt);
   watch(model.boundary_value, Condition::value);
   watch(model.boundary_flux, Condition::flux);
@@ -88,13 +95,17 @@ std::vector<double> StepLimits::evaluate(const Watch &watch, const double time) 
   std::array<double *, 9> components = {};
   for (int c = 0; c < watch.field->n_components; ++c)
     components[c] = values.data() + c * n;
-  watch.field->evaluator->evaluate({n, watch.points.read(), time, nullptr, watch.boundary_ids.empty() ? nullptr : watch.boundary_ids.data()},
-                                   components.data());
-  std::ranges::replace_if(values, [](const double value) { return !std::isfinite(value); }, 0);
+  watch.field->evaluator->evaluate(
+      {n, watch.points.read(), time, nullptr,
+       watch.boundary_ids.empty() ? nullptr : watch.boundary_ids.data()},
+      components.data());
+  std::ranges::replace_if(
+      values, [](const double value) { return !std::isfinite(value); }, 0);
   return values;
 }
 
-bool StepLimits::turns_back(const Watch &watch, const double time, const double step, const double negligible) const {
+bool StepLimits::turns_back(const Watch &watch, const double time, const double step,
+                            const double negligible) const {
   const std::vector<double> first = evaluate(watch, time);
   const std::vector<double> last = evaluate(watch, time + step);
   std::vector<double> weights(first.size(), 1);
@@ -103,7 +114,9 @@ bool StepLimits::turns_back(const Watch &watch, const double time, const double 
   if (watch.field == &model.boundary_value) {
     // Where the flow crosses the boundary briskly, diffusion keeps no memory of the values there.
     PointList flow = watch.points;
-    model.with_fields([&] { model.velocity.evaluator->evaluate(watch.points.at_time(time), flow.write().data()); });
+    model.with_fields([&] {
+      model.velocity.evaluator->evaluate(watch.points.at_time(time), flow.write().data());
+    });
     for (std::size_t i = 0; i < weights.size(); ++i)
       if (model.is_box && std::abs(flow.x[watch.boundary_ids[i] / 2][i]) * step > 10 * depth)
         weights[i] = 0;
@@ -125,10 +138,11 @@ bool StepLimits::turns_back(const Watch &watch, const double time, const double 
     return false;
   // What the overshoot could do to the root mean square of the solution.
   const double layer = std::sqrt(std::min(1.0, 2 * model.dimension * depth / length));
-  return watch.field == &model.boundary_value  ? overshoot * layer > negligible
-         : watch.field == &model.boundary_flux ? overshoot * layer * step / std::min(depth, length) > negligible
-         : watch.field == &model.source        ? overshoot * step > negligible
-                                               : step > 1e-4 * model.duration();
+  return watch.field == &model.boundary_value ? overshoot * layer > negligible
+         : watch.field == &model.boundary_flux
+             ? overshoot * layer * step / std::min(depth, length) > negligible
+         : watch.field == &model.source ? overshoot * step > negligible
+                                        : step > 1e-4 * model.duration();
 }
 
 FlowRates StepLimits::rates(const Interval span) {
@@ -175,7 +189,8 @@ double StepLimits::by_features(const double time, double step) {
 }
 
 double StepLimits::shorten(const double time, double step, const double negligible) {
-  step = std::min({step, context.settings.maximum_time_step.value_or(step), model.horizon(time) - time});
+  step = std::min(
+      {step, context.settings.maximum_time_step.value_or(step), model.horizon(time) - time});
   if (!model.has_diffusion())
     return step;
   model.hold({time, time + step});
@@ -185,8 +200,9 @@ double StepLimits::shorten(const double time, double step, const double negligib
     step = 1.5 / flow.strain;
   if (!is_homogeneous && flow.speed * step > model.length() / 2)
     step = model.length() / (2 * flow.speed);
-  while (step > shortest(time) &&
-         std::ranges::any_of(watches, [&](const Watch &watch) { return turns_back(watch, time, step, negligible); }))
+  while (step > shortest(time) && std::ranges::any_of(watches, [&](const Watch &watch) {
+           return turns_back(watch, time, step, negligible);
+         }))
     step *= 0.6;
   return step;
 }

@@ -19,7 +19,8 @@ double growth(const TimeVerdict &verdict, const double ratio, const int power, c
   double factor = most_growth[order];
   for (; factor > 0.3; factor /= 1.04) {
     const double left = wait > 0 ? std::max(0.0, 1 - factor * verdict.step / wait) : 1;
-    if (ratio * std::pow(factor, power) * std::pow((1 + decay) / (1 + decay * left), 0.75) <= aimed_ratio)
+    if (ratio * std::pow(factor, power) * std::pow((1 + decay) / (1 + decay * left), 0.75) <=
+        aimed_ratio)
       break;
   }
   return factor;
@@ -29,8 +30,10 @@ double growth(const TimeVerdict &verdict, const double ratio, const int power, c
 
 // An error that resists the first cuts comes from a jump, and falls only slowly with the step.
 double TimeVerdict::shorter_step(const int n_earlier_rejections) const {
-  const double exponent = n_earlier_rejections == 0 ? 1.0 / power : 1.0 / std::min<double>(power, 1.3);
-  return step * std::clamp(std::pow(0.6 / ratio, exponent), 0.02, n_earlier_rejections < 2 ? 0.8 : 0.5);
+  const double exponent =
+      n_earlier_rejections == 0 ? 1.0 / power : 1.0 / std::min<double>(power, 1.3);
+  return step *
+         std::clamp(std::pow(0.6 / ratio, exponent), 0.02, n_earlier_rejections < 2 ? 0.8 : 0.5);
 }
 
 void choose_next_step(const TimeVerdict &verdict, const int highest_order, ControlState &control) {
@@ -41,8 +44,10 @@ void choose_next_step(const TimeVerdict &verdict, const int highest_order, Contr
   if (verdict.compares_orders) {
     const double lower = growth(verdict, verdict.cruder_ratio, order, order - 1);
     // The errors of successive orders are taken to fall geometrically.
-    const double higher_ratio = 1.3 * verdict.ratio * verdict.ratio / std::max(verdict.cruder_ratio, 1e-300);
-    const double higher = order < highest_order ? growth(verdict, higher_ratio, order + 2, order + 1) : 0;
+    const double higher_ratio =
+        1.3 * verdict.ratio * verdict.ratio / std::max(verdict.cruder_ratio, 1e-300);
+    const double higher =
+        order < highest_order ? growth(verdict, higher_ratio, order + 2, order + 1) : 0;
     if (order > 1 && lower >= factor) {
       next_order = order - 1;
       factor = lower;

@@ -28,7 +28,9 @@ struct Spectrum {
 
   /// The square of what lasts for a time. A single wave would fall exponentially, but the rate is
   /// only a mean; the error around a jump, which falls slowest, does so with the power 3/4.
-  double survival(const double time) const { return 1 / ((1 + rate * time) * std::sqrt(1 + rate * time)); }
+  double survival(const double time) const {
+    return 1 / ((1 + rate * time) * std::sqrt(1 + rate * time));
+  }
 
   double low = 0;
   double high = 0;
@@ -61,7 +63,7 @@ double noise_gain(const BackwardDifferences::Weights &weights) {
 } // namespace
 
 double TimeIndicator::defect_weight(const CellSamples &samples, const int point) const {
-  const double age = samples.has_own_rates ? samples.prediction_ages()[point]
+  const double age = samples.has_own_rates  ? samples.prediction_ages()[point]
                      : formula.n_values > 1 ? formula.prediction_age
                                             : 0;
   return age > 0 ? plan.step() / age : 0;
@@ -82,13 +84,17 @@ double TimeIndicator::share_of_new_paths() const {
 // A path in its first step has no earlier change to compare with. Its error is a guess from the
 // rates of diffusion and strain, and the next step, which measures it, is charged instead. An
 // output time cannot wait for that: unless such paths are few, their whole change counts.
-TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation, const NodeVector &solution,
-                             const std::span<const double> space_indicators, const Circumstances &circumstances)
-    : plan(plan), equation(equation), solution(solution), circumstances(circumstances), formula(plan.formula()) {
+TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
+                             const NodeVector &solution,
+                             const std::span<const double> space_indicators,
+                             const Circumstances &circumstances)
+    : plan(plan), equation(equation), solution(solution), circumstances(circumstances),
+      formula(plan.formula()) {
   const Space &space = equation.space;
   const Element &element = space.element;
   const double wait = circumstances.time_to_output;
-  const double unmeasured = wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
+  const double unmeasured =
+      wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
   const double gain = noise_gain(formula.prediction);
 
   std::array<NoisySum, 4> sums;
@@ -106,14 +112,16 @@ TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
     };
 
     const Spectrum spectrum = spectrum_against(CellSamples::prediction);
-    const double share = std::min(1.0, plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
+    const double share =
+        std::min(1.0, plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
     first_step_shares.push_back(share);
     // The shares of the gap's square that count, and that add to the error.
     double counted = 0;
     double added = 0;
     double total = 1e-300;
     for (int i = 0; i < (samples.has_own_rates ? element.n_points : 1); ++i) {
-      const double square = samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
+      const double square =
+          samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
       const double weight = defect_weight(samples, i);
       total += square;
       counted += square * (weight > 0 ? 1 : share * share);
@@ -128,7 +136,8 @@ TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
     if (formula.n_values > plan.order) {
       const Spectrum cruder = spectrum_against(CellSamples::cruder_prediction);
       cruder_defects.add(cruder, noise_gain(formula.cruder_prediction) * space_indicators[c],
-                         added / total * std::pow(formula.prediction_age / formula.cruder_age, 2) * cruder.survival(wait));
+                         added / total * std::pow(formula.prediction_age / formula.cruder_age, 2) *
+                             cruder.survival(wait));
     }
   }
   gap = gaps.norm(space.communicator());
@@ -148,7 +157,8 @@ NodeVector TimeIndicator::carry_error() {
     space.evaluate(c, solution, values);
     const double common = keeps_guess ? first_step_shares[c] : defect_weight(samples, 0);
     for (int i = 0; i < element.n_points; ++i) {
-      const double weight = samples.has_own_rates && !keeps_guess ? defect_weight(samples, i) : common;
+      const double weight =
+          samples.has_own_rates && !keeps_guess ? defect_weight(samples, i) : common;
       values[i] = carried[i] + weight * (values[i] - predicted[i]);
     }
   };

@@ -13,7 +13,8 @@ namespace adelm {
 namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
-constexpr Witness of_feature = {.volume = infinity, .steepness = infinity, .seen_from_level = deepest_level(1)};
+constexpr Witness of_feature = {
+    .volume = infinity, .steepness = infinity, .seen_from_level = deepest_level(1)};
 
 bool by_key(const Witness &a, const Witness &b) {
   return a.key < b.key;
@@ -37,10 +38,15 @@ void merge_into(std::vector<Witness> &list, const Witness &witness, const int ig
 }
 
 /// The points of a cell at which it has its extremes; the first of those that are nearly equal.
-std::vector<int> extremes(const std::span<const double> values, const double least, const double largest) {
+std::vector<int> extremes(const std::span<const double> values, const double least,
+                          const double largest) {
   const auto first_near = [&](const double extreme) {
-    return static_cast<int>(std::ranges::find_if(values, [&](const double value) {
-      return std::abs(value - extreme) <= 1e-3 * (largest - least); }) - values.begin());
+    return static_cast<int>(std::ranges::find_if(values,
+                                                 [&](const double value) {
+                                                   return std::abs(value - extreme) <=
+                                                          1e-3 * (largest - least);
+                                                 }) -
+                            values.begin());
   };
   return {first_near(least), first_near(largest)};
 }
@@ -54,7 +60,8 @@ bool touches_boundary(const CellMap &map, const Cell &cell) {
 
 } // namespace
 
-Witnesses::Witnesses(Context &context, const StepPlan &plan, const RunState &state, const Thresholds &thresholds)
+Witnesses::Witnesses(Context &context, const StepPlan &plan, const RunState &state,
+                     const Thresholds &thresholds)
     : context(context), plan(plan) {
   const Timings::Scope scope(context.timings, "carrying the mesh");
   if (plan.step() > 0) {
@@ -65,13 +72,15 @@ Witnesses::Witnesses(Context &context, const StepPlan &plan, const RunState &sta
   std::ranges::stable_sort(all, by_key);
 }
 
-void Witnesses::trace(PointList &points, const double from, const std::span<const double> scales) const {
+void Witnesses::trace(PointList &points, const double from,
+                      const std::span<const double> scales) const {
   if (from == plan.task.time)
     return;
   Paths paths;
   const TraceAccuracy accuracy = {1e-4, 1e-4};
   context.model.with_fields([&] {
-    context.tracer->trace({points, scales, from, {&plan.task.time, 1}, PathIntegrals::none, accuracy}, paths);
+    context.tracer->trace(
+        {points, scales, from, {&plan.task.time, 1}, PathIntegrals::none, accuracy}, paths);
   });
   points = std::move(paths.stops[0].feet);
 }
@@ -113,17 +122,20 @@ void Witnesses::follow_old_cells(const RunState &state, const Thresholds &thresh
     if (std::pow(largest - least, 2) * size.volume <= thresholds.negligible)
       continue;
     std::vector<int> chosen = extremes(std::span(values).first(element.n_points), least, largest);
-    // A cell that is drawn out into a thread needs more; the stride is prime to every line of points.
-    for (int i = 0; thresholds.thinning > 2 && i < element.n_points; i += old.dimension == 2 ? 11 : 29)
+    // A cell that is drawn out into a thread needs more; the stride is prime to every line of
+    // points.
+    for (int i = 0; thresholds.thinning > 2 && i < element.n_points;
+         i += old.dimension == 2 ? 11 : 29)
       chosen.push_back(i);
     for (int digits : chosen) {
       Point xi = {};
       for (int d = 0; d < old.dimension; ++d, digits /= old.degree + 2)
         xi[d] = element.points[digits % (old.degree + 2)];
-      group.add(map.point(cell, xi), {.volume = size.volume / static_cast<double>(2 * chosen.size()),
-                                      .steepness = (largest - least) / size.longest_side,
-                                      .seen_from_level = cell.level + n_thinner_levels,
-                                      .old_level = cell.level});
+      group.add(map.point(cell, xi),
+                {.volume = size.volume / static_cast<double>(2 * chosen.size()),
+                 .steepness = (largest - least) / size.longest_side,
+                 .seen_from_level = cell.level + n_thinner_levels,
+                 .old_level = cell.level});
       scales.push_back(map.share(cell));
       sources.push_back(c);
     }
@@ -144,11 +156,13 @@ void Witnesses::follow_old_cells(const RunState &state, const Thresholds &thresh
     for (int d = 0; d < old.dimension; ++d)
       moved[d] = group.points.x[d][i] - starts.x[d][i];
     moved = map.to_unit_cube(cell, moved);
-    const bool stays = dot(moved, moved) < 0.3 || (context.model.has_diffusion() && touches_boundary(map, cell));
+    const bool stays =
+        dot(moved, moved) < 0.3 || (context.model.has_diffusion() && touches_boundary(map, cell));
     if (stays && indicator > 0 && thresholds.keep > 0 && state.statistics.step > 0) {
       const double n_spare = std::floor(std::log(thresholds.keep / indicator) / std::log(growth));
-      all.push_back({.key = cell.key(old.dimension),
-                     .demanded_level = cell.level - static_cast<int>(std::clamp(n_spare, 0.0, 50.0))});
+      all.push_back(
+          {.key = cell.key(old.dimension),
+           .demanded_level = cell.level - static_cast<int>(std::clamp(n_spare, 0.0, 50.0))});
     }
   }
 }
@@ -194,7 +208,8 @@ void Witnesses::mark_fixed_features(const double from) {
   if (!model.has_diffusion() || this_rank(model.communicator) != 0)
     return;
   for (const Feature &feature : context.scales.fixed) {
-    if (!std::isfinite(feature.width) || feature.lifetime.upper < from || feature.lifetime.lower > plan.task.time)
+    if (!std::isfinite(feature.width) || feature.lifetime.upper < from ||
+        feature.lifetime.lower > plan.task.time)
       continue;
     const std::size_t n = all.size();
     Group group;

@@ -21,7 +21,7 @@ std::vector<std::vector<double> *> Transported::channels() {
 }
 
 Transported &Transport::carry(const Task &task, const PointList &points,
-                                    const std::span<const double> scales) {
+                              const std::span<const double> scales) {
   std::vector<double> times;
   for (const TimeLevel &level : task.levels)
     times.push_back(level.time);

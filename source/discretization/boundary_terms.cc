@@ -64,8 +64,9 @@ BoundaryTerms::FacePoints BoundaryTerms::survey(const Cell &cell, const int face
     for (double &component : normal)
       component /= face % 2 == 0 ? -length : length;
     result.areas.push_back(metric.determinant[i] * length);
-    const bool inflow = flow_decides && is_inflow(flow[i], normal, model.geometry->facet_slack(cell.tree, face),
-                                                  typical_speed);
+    const bool inflow =
+        flow_decides &&
+        is_inflow(flow[i], normal, model.geometry->facet_slack(cell.tree, face), typical_speed);
     result.conditions.push_back(model.conditions.at(id, inflow));
   }
   return result;
@@ -89,7 +90,8 @@ std::vector<double> BoundaryTerms::evaluate(const Coefficient &field, const Cond
 }
 
 void BoundaryTerms::add_face(const std::size_t c, const int number, const int id) {
-  if (!model.conditions.may_hold(id, Condition::value) && !model.conditions.may_hold(id, Condition::flux))
+  if (!model.conditions.may_hold(id, Condition::value) &&
+      !model.conditions.may_hold(id, Condition::flux))
     return;
   const Element &element = space.element;
   FacePoints where = survey(space.cell(c), number, element.points);
@@ -124,7 +126,8 @@ void BoundaryTerms::fix_nodes(const std::size_t c, const int number, const int i
   for (const bool hanging : {false, true}) {
     if (hanging && space.numbering.hanging[c] == 0)
       return;
-    const FacePoints where = survey(hanging ? space.cell(c).parent() : space.cell(c), number, space.element.nodes);
+    const FacePoints where =
+        survey(hanging ? space.cell(c).parent() : space.cell(c), number, space.element.nodes);
     const std::vector<double> values = evaluate(model.boundary_value, Condition::value, id, where);
     for (int i = 0; i < static_cast<int>(values.size()); ++i) {
       const int slot = i % stride + number % 2 * (n - 1) * stride + i / stride * stride * n;
@@ -142,7 +145,8 @@ void BoundaryTerms::trace(const Face &face, const CellArray &at_nodes, CellArray
             at_nodes.data(), at_points);
 }
 
-void BoundaryTerms::add_tested(const Face &face, const double *at_points, NodeVector &vector) const {
+void BoundaryTerms::add_tested(const Face &face, const double *at_points,
+                               NodeVector &vector) const {
   const Element &element = space.element;
   CellArray tested;
   transform(element.dimension, face.number / 2, element.test_end[face.number % 2],

@@ -54,8 +54,9 @@ void CellMap::spread(const Cell &cell, const Grid &grid, const Box &tree, const 
   const double size = cell.size();
   for (int d = 0; d < 3; ++d)
     for (int i = 0; i < grid.counts[d]; ++i)
-      lines[d][i] = tree.lower[d] +
-                    tree.sides[d] * size * (static_cast<double>(cell.index[d]) + grid.coordinates[d][i]);
+      lines[d][i] =
+          tree.lower[d] +
+          tree.sides[d] * size * (static_cast<double>(cell.index[d]) + grid.coordinates[d][i]);
   for (int k = 0, point = 0; k < grid.counts[2]; ++k)
     for (int j = 0; j < grid.counts[1]; ++j)
       for (int i = 0; i < grid.counts[0]; ++i, ++point) {

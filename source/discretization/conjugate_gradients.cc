@@ -58,7 +58,8 @@ double ConjugateGradients::precondition(const NodeVector &residual, NodeVector &
   return dot(residual, result);
 }
 
-ConjugateGradients::Outcome ConjugateGradients::solve(NodeVector right_hand_side, NodeVector &solution,
+ConjugateGradients::Outcome ConjugateGradients::solve(NodeVector right_hand_side,
+                                                      NodeVector &solution,
                                                       const Accuracy accuracy) const {
   NodeVector &residual = right_hand_side;
   NodeVector work;
@@ -67,8 +68,8 @@ ConjugateGradients::Outcome ConjugateGradients::solve(NodeVector right_hand_side
   update(-1, work, 1, residual);
   NodeVector direction(solution.size());
   double product = precondition(residual, direction);
-  const double target = std::max(accuracy.absolute,
-                                 accuracy.relative * std::max(norm, std::sqrt(product / least_rate)));
+  const double target = std::max(
+      accuracy.absolute, accuracy.relative * std::max(norm, std::sqrt(product / least_rate)));
 
   for (int iteration = 0; iteration < most_iterations && std::isfinite(product); ++iteration) {
     // α‖e‖² ≤ r·A⁻¹r ≤ κ r·Pr, and the count of iterations grows as the root of the condition κ.

@@ -46,7 +46,8 @@ std::vector<double> least_diffusivity(const Model &model, const Points &points) 
       determinant += entry(0, j) * (n == 2 ? (1 - 2 * j) * entry(1, j + 1)
                                            : entry(1, j + 1) * entry(2, j + 2) -
                                                  entry(1, j + 2) * entry(2, j + 1));
-      minors += n == 2 ? entry(j, j) : entry(j, j) * entry(j + 1, j + 1) - std::pow(entry(j, j + 1), 2);
+      minors +=
+          n == 2 ? entry(j, j) : entry(j, j) * entry(j + 1, j + 1) - std::pow(entry(j, j + 1), 2);
     }
     least[point] = determinant > 0 && minors > 0 ? determinant / minors : 0;
   }
@@ -58,8 +59,10 @@ Diffusion::Diffusion(const Space &space, const double time) : space(space), elem
   if (!model.has_diffusion())
     return;
   collectively(model.communicator, [&] {
-    if (space.map.is_cartesian && model.diffusivity.traits.uniform && model.diffusivity.n_components == 1) {
-      uniform_value = least_diffusivity(model, single_point(model.geometry->bounding_box().lower, time))[0];
+    if (space.map.is_cartesian && model.diffusivity.traits.uniform &&
+        model.diffusivity.n_components == 1) {
+      uniform_value =
+          least_diffusivity(model, single_point(model.geometry->bounding_box().lower, time))[0];
       return;
     }
     tensors.reserve(space.n_cells() * n_pairs(element.dimension) * element.n_points);
@@ -89,7 +92,8 @@ void Diffusion::tabulate(const std::size_t c, const PointList &points, const dou
         for (int b = scalar ? a : 0; b < (scalar ? a + 1 : dimension); ++b) {
           const double *diffusivity = values.components[scalar ? 0 : a * dimension + b];
           for (int point = 0; point < n; ++point)
-            entries[point] += metric.inverse[i][a][point] * diffusivity[point] * metric.inverse[j][b][point];
+            entries[point] +=
+                metric.inverse[i][a][point] * diffusivity[point] * metric.inverse[j][b][point];
         }
       for (int point = 0; point < n; ++point)
         entries[point] *= element.weights[point] * metric.determinant[point];
@@ -104,7 +108,8 @@ void Diffusion::tabulate(const std::size_t c, const PointList &points, const dou
     const double largest = *std::max_element(diagonal, diagonal + points.size());
     transform(dimension, element.to_corners, diagonal, extrapolated);
     for (int corner = 0; largest > 0 && corner < element.n_corners; ++corner)
-      roughness = std::max(roughness, std::abs(extrapolated[corner] - diagonal[n + corner]) / largest);
+      roughness =
+          std::max(roughness, std::abs(extrapolated[corner] - diagonal[n + corner]) / largest);
   }
   // Extrapolation to the corners misses a jump in the middle of the cell by about a tenth.
   roughness = std::min(1.0, 10 * roughness);
@@ -125,7 +130,8 @@ Point Diffusion::factors(const std::size_t c) const {
   return factors;
 }
 
-void Diffusion::fluxes(const std::size_t c, const CellArray &in, std::array<CellArray, 3> &flux) const {
+void Diffusion::fluxes(const std::size_t c, const CellArray &in,
+                       std::array<CellArray, 3> &flux) const {
   const int n = element.n_points;
   CellArray slope;
   for (int j = 0; j < element.dimension; ++j) {
@@ -145,7 +151,8 @@ void Diffusion::add_product(const std::size_t c, const CellArray &in, CellArray 
   fluxes(c, in, flux);
   CellArray tested;
   for (int d = 0; d < element.dimension; ++d) {
-    transform(element.dimension, d, element.test_slopes, element.test_values, flux[d].data(), tested);
+    transform(element.dimension, d, element.test_slopes, element.test_values, flux[d].data(),
+              tested);
     for (int i = 0; i < element.n_nodes; ++i)
       out[i] += tested[i];
   }
@@ -184,7 +191,8 @@ void Diffusion::divergence_of_flux(const std::size_t c, const CellArray &in, Cel
   for (int d = 0; d < element.dimension; ++d) {
     for (int point = 0; point < n; ++point)
       flux[d][point] /= element.weights[point];
-    transform(element.dimension, d, element.point_slopes, element.same_points, flux[d].data(), term);
+    transform(element.dimension, d, element.point_slopes, element.same_points, flux[d].data(),
+              term);
     for (int point = 0; point < n; ++point)
       out[point] += term[point] * element.weights[point] / weights[point];
   }

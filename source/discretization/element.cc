@@ -25,9 +25,9 @@ double root_near(double x, const Correction &correction) {
 std::vector<double> gauss_points(const int n) {
   std::vector<double> points(n);
   for (int i = 0; i < n; ++i)
-    points[i] = 0.5 + 0.5 * root_near(-std::cos(std::numbers::pi * (i + 0.75) / (n + 0.5)), [&](double x) {
-                        return std::legendre(n, x) / legendre_slope(n, x);
-                      });
+    points[i] =
+        0.5 + 0.5 * root_near(-std::cos(std::numbers::pi * (i + 0.75) / (n + 0.5)),
+                              [&](double x) { return std::legendre(n, x) / legendre_slope(n, x); });
   return points;
 }
 
@@ -35,9 +35,10 @@ std::vector<double> gauss_points(const int n) {
 std::vector<double> lobatto_points(const int n) {
   std::vector<double> points(n + 1);
   for (int i = 1; i < n; ++i)
-    points[i] = 0.5 + 0.5 * root_near(-std::cos(std::numbers::pi * i / n), [&](double x) {
-                        return (x * x - 1) * legendre_slope(n, x) / (n * (n + 1) * std::legendre(n, x));
-                      });
+    points[i] =
+        0.5 + 0.5 * root_near(-std::cos(std::numbers::pi * i / n), [&](double x) {
+                return (x * x - 1) * legendre_slope(n, x) / (n * (n + 1) * std::legendre(n, x));
+              });
   points[n] = 1;
   return points;
 }
@@ -68,8 +69,9 @@ Table monomial_coefficients(const std::span<const double> nodes) {
     coefficients[0] = 1;
     for (int j = 0; j < n; ++j)
       for (int k = n - 1; j != i && k >= 0; --k)
-        coefficients[k] = ((k > 0 ? coefficients[k - 1] : 0) - (2 * nodes[j] - 1) * coefficients[k]) /
-                          (2 * (nodes[i] - nodes[j]));
+        coefficients[k] =
+            ((k > 0 ? coefficients[k - 1] : 0) - (2 * nodes[j] - 1) * coefficients[k]) /
+            (2 * (nodes[i] - nodes[j]));
   }
   return table;
 }

@@ -80,7 +80,8 @@ void integrate_patches(Context &context, const Element &element, const Transport
   std::vector<double> scales;
   CellArray projected;
   while (on_any_rank(context.model.communicator, !patches.empty())) {
-    const std::ptrdiff_t n = std::min<std::ptrdiff_t>(std::ssize(patches), points_per_batch / stride);
+    const std::ptrdiff_t n =
+        std::min<std::ptrdiff_t>(std::ssize(patches), points_per_batch / stride);
     const std::vector<Patch> batch(patches.end() - n, patches.end());
     patches.erase(patches.end() - n, patches.end());
     points.resize(0);

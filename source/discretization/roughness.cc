@@ -29,11 +29,11 @@ Roughness::Roughness(const Element &element, const double *values, const bool is
 
   // The ratio of one shell to the one before; in pairs, since symmetry may empty every other one.
   constexpr double tiny = 1e-300;
-  const double decay = std::min(
-      slowest_decay,
-      p == 1   ? shells[2] / (shells[1] + tiny)
-      : p == 2 ? std::sqrt(shells[3] / (shells[1] + tiny))
-               : std::sqrt((shells[p + 1] + shells[p]) / (shells[p - 1] + shells[p - 2] + tiny)));
+  const double decay =
+      std::min(slowest_decay, p == 1   ? shells[2] / (shells[1] + tiny)
+                              : p == 2 ? std::sqrt(shells[3] / (shells[1] + tiny))
+                                       : std::sqrt((shells[p + 1] + shells[p]) /
+                                                   (shells[p - 1] + shells[p - 2] + tiny)));
   double first = shells[p + 1];
   if (is_old_solution && p >= 3)
     first = std::max(first, 0.5 * decay * (shells[p] + decay * shells[p - 1]));
@@ -41,7 +41,8 @@ Roughness::Roughness(const Element &element, const double *values, const bool is
   tail = first + unseen;
   // Modes from p + 4 on fold back onto those of the polynomial. A mismatch that the decay does not
   // explain is a jump between the outer points and the edge.
-  aliased = std::max(shells[p + 1] * std::pow(decay / slowest_decay, 3), mismatch - shells[p + 1] - shells[p]);
+  aliased = std::max(shells[p + 1] * std::pow(decay / slowest_decay, 3),
+                     mismatch - shells[p + 1] - shells[p]);
 }
 
 } // namespace adelm

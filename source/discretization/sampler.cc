@@ -12,7 +12,8 @@ namespace adelm {
 
 namespace {
 
-ADELM_VECTORIZED void add_multiple(const double factor, const double *values, const int n, double *sums) {
+ADELM_VECTORIZED void add_multiple(const double factor, const double *values, const int n,
+                                   double *sums) {
   for (int i = 0; i < n; ++i)
     sums[i] += factor * values[i];
 }
@@ -36,7 +37,8 @@ double interpolate(const Element &element, const double *values, const Point &xi
 /// Two points, away from each other and from any line of symmetry.
 int checked_point(const Element &element, const int which) {
   const int n = element.degree + 2;
-  const std::array<int, 3> index = which == 0 ? std::array{1, n - 1, n / 2} : std::array{n - 1, n / 2, 0};
+  const std::array<int, 3> index =
+      which == 0 ? std::array{1, n - 1, n / 2} : std::array{n - 1, n / 2, 0};
   return (index[0] + n * index[1] + n * n * index[2]) % element.n_points;
 }
 
@@ -93,14 +95,16 @@ void Sampler::describe(const std::span<const Job> batch) const {
   std::vector<double> diffusivities = {0};
   const bool uniform = model.diffusivity.traits.uniform || plan.step() == 0;
   if (model.has_diffusion() && plan.step() > 0 && !batch.empty())
-    diffusivities = least_diffusivity(model, {uniform ? 1 : points.size(), points.read(), plan.task.time});
+    diffusivities =
+        least_diffusivity(model, {uniform ? 1 : points.size(), points.read(), plan.task.time});
   for (std::size_t c = 0; c < batch.size(); ++c) {
     CellSamples &samples = *batch[c].samples;
     samples.size = context.map.size(samples.cell);
     samples.n_points = element.n_points;
     samples.rate = formula.rate;
     samples.diffusivity =
-        uniform ? diffusivities[0] : std::ranges::min(std::span(diffusivities).subspan(c * stride, stride));
+        uniform ? diffusivities[0]
+                : std::ranges::min(std::span(diffusivities).subspan(c * stride, stride));
   }
 }
 
@@ -148,7 +152,8 @@ void Sampler::fill(const std::span<const Job> batch, const Transported &transpor
     combine(formula.target, transported, first, n, channel(CellSamples::target));
     if (plan.estimates) {
       combine(formula.prediction, transported, first, n, channel(CellSamples::prediction));
-      combine(formula.cruder_prediction, transported, first, n, channel(CellSamples::cruder_prediction));
+      combine(formula.cruder_prediction, transported, first, n,
+              channel(CellSamples::cruder_prediction));
       if (!transported.time_error.empty())
         std::copy_n(&transported.time_error[first], n, channel(CellSamples::carried_error));
     }
@@ -169,7 +174,8 @@ void Sampler::fill_entered(CellSamples &samples, const int point, const Paths::E
   const std::size_t n = element.n_points;
   if (!samples.has_own_rates) {
     samples.has_own_rates = true;
-    samples.values.resize(samples.values.size() + n, formula.n_values > 1 ? formula.prediction_age : 0);
+    samples.values.resize(samples.values.size() + n,
+                          formula.n_values > 1 ? formula.prediction_age : 0);
     samples.values.resize(samples.values.size() + n, formula.rate);
   }
   BackwardDifferences::Weights ages = {};
@@ -181,7 +187,7 @@ void Sampler::fill_entered(CellSamples &samples, const int point, const Paths::E
   if (n_ages == 0 || age - ages[n_ages - 1] > 0.25 * plan.step())
     ages[n_ages++] = age;
 
-  const BackwardDifferences own(std::span(ages).first(n_ages), plan.order);
+  const BackwardDifferences own({ages.data(), static_cast<std::size_t>(n_ages)}, plan.order);
   const auto set = [&](const int channel, const BackwardDifferences::Weights &weights) {
     double &value = samples.values[channel * n + point];
     value = 0;
@@ -200,11 +206,12 @@ void Sampler::fill_entered(CellSamples &samples, const int point, const Paths::E
 
 void Sampler::check_paths(std::span<CellSamples> cells) {
   const Model &model = context.model;
-  const bool exact = model.velocity.traits.uniform && model.velocity.traits.steady && !model.geographic &&
-                     model.source.traits.zero && model.reaction.is_constant();
+  const bool exact = model.velocity.traits.uniform && model.velocity.traits.steady &&
+                     !model.geographic && model.source.traits.zero && model.reaction.is_constant();
   if (exact || plan.step() == 0)
     return;
-  Transport::Task task = {plan.task.time, {plan.task.levels[0]}, plan.task.integrals, plan.task.accuracy};
+  Transport::Task task = {
+      plan.task.time, {plan.task.levels[0]}, plan.task.integrals, plan.task.accuracy};
   for (double *tolerance : {&task.accuracy.position, &task.accuracy.uniform_position,
                             &task.accuracy.integrals, &task.accuracy.source})
     *tolerance /= 16;
@@ -218,7 +225,8 @@ void Sampler::check_paths(std::span<CellSamples> cells) {
     for (const CellSamples &samples : batch)
       for (int which = 0; which < 2 && !samples.is_finished; ++which) {
         Point xi = {};
-        for (int d = 0, digits = checked_point(element, which); d < element.dimension; ++d, digits /= n)
+        for (int d = 0, digits = checked_point(element, which); d < element.dimension;
+             ++d, digits /= n)
           xi[d] = element.points[digits % n];
         points.push_back(context.map.point(samples.cell, xi));
         scales.push_back(context.map.share(samples.cell));

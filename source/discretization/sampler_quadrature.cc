@@ -10,7 +10,8 @@ namespace adelm {
 
 namespace {
 
-void clear(const std::vector<std::vector<double> *> &channels, const std::size_t first, const int n) {
+void clear(const std::vector<std::vector<double> *> &channels, const std::size_t first,
+           const int n) {
   for (std::vector<double> *channel : channels)
     std::fill_n(&(*channel)[first], n, 0.0);
 }
@@ -38,7 +39,8 @@ void Sampler::refine_quadrature(const std::span<CellSamples> cells) {
   });
 }
 
-// The faces of the old cells are taken to lie on the lattice of the new cell, moved with its centre.
+// The faces of the old cells are taken to lie on the lattice of the new cell, moved with its
+// centre.
 void Sampler::split_at_kinks(const std::span<const Job> batch, Transported &improved) {
   const int dimension = element.dimension;
   const std::vector<std::vector<double> *> channels = improved.channels();
@@ -60,7 +62,8 @@ void Sampler::split_at_kinks(const std::span<const Job> batch, Transported &impr
       Point shift = {};
       for (int d = 0; d < dimension; ++d)
         for (int i = 0; i < element.n_points; ++i)
-          shift[d] += element.weights[i] * (points.x[d][c * stride + i] - feet.x[d][c * stride + i]);
+          shift[d] +=
+              element.weights[i] * (points.x[d][c * stride + i] - feet.x[d][c * stride + i]);
       Point cut = context.map.to_unit_cube(samples.cell, shift);
       for (double &x : cut)
         x = std::abs(x - std::round(x)) < 1e-9 ? 0 : x - std::floor(x);
@@ -76,7 +79,8 @@ void Sampler::split_at_kinks(const std::span<const Job> batch, Transported &impr
   }
 }
 
-// The quadrature error of a patch spreads over its cell, so its square counts with the patch's width.
+// The quadrature error of a patch spreads over its cell, so its square counts with the patch's
+// width.
 void Sampler::subdivide(const std::span<const Job> batch, Transported &improved) {
   std::vector<std::vector<double> *> results = improved.channels();
   results.resize(improved.values.size());

@@ -9,11 +9,13 @@ namespace adelm {
 SharedNodes::SharedNodes(const NodeNumbering &numbering, MPI_Comm communicator)
     : communicator(communicator) {
   std::vector<std::int64_t> firsts(n_ranks(communicator));
-  MPI_Allgather(&numbering.first_global, 1, MPI_INT64_T, firsts.data(), 1, MPI_INT64_T, communicator);
+  MPI_Allgather(&numbering.first_global, 1, MPI_INT64_T, firsts.data(), 1, MPI_INT64_T,
+                communicator);
   Parcels<std::int32_t> numbers_at_owner;
   std::int32_t local = numbering.n_owned;
   for (const std::int64_t global : numbering.ghosts) {
-    const int owner = static_cast<int>(std::ranges::upper_bound(firsts, global) - firsts.begin()) - 1;
+    const int owner =
+        static_cast<int>(std::ranges::upper_bound(firsts, global) - firsts.begin()) - 1;
     borrowed[owner].push_back(local++);
     numbers_at_owner[owner].push_back(static_cast<std::int32_t>(global - firsts[owner]));
   }

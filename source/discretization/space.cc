@@ -51,7 +51,8 @@ bool Space::hangs(const std::size_t c, const int slot) const {
 }
 
 // Each line that lies in a hanging face or edge is interpolated once, direction by direction.
-void Space::interpolate_hanging(const std::size_t c, const bool transposed, CellArray &values) const {
+void Space::interpolate_hanging(const std::size_t c, const bool transposed,
+                                CellArray &values) const {
   const int code = numbering.hanging[c];
   const int child = cell(c).child_number();
   const int n = element.degree + 1;

@@ -8,7 +8,8 @@ StepEquation::StepEquation(const Space &space, const std::vector<CellSamples> &s
                            const double time, const Terms terms)
     : space(space), samples(samples), diffusion(space, time),
       boundary(space, time, terms != Terms::projection),
-      matrix(space, samples, terms == Terms::all ? &diffusion : nullptr, boundary), solver(matrix) {}
+      matrix(space, samples, terms == Terms::all ? &diffusion : nullptr, boundary), solver(matrix) {
+}
 
 StepEquation::Solution StepEquation::solve(const ConjugateGradients::Accuracy accuracy) const {
   const int n = space.element.n_points;
@@ -19,7 +20,8 @@ StepEquation::Solution StepEquation::solve(const ConjugateGradients::Accuracy ac
   };
   const bool has_prediction = !samples.empty() && samples[0].has_estimates();
   return solve(channel(CellSamples::target),
-               has_prediction ? CellFunction(channel(CellSamples::prediction)) : CellFunction(), true, accuracy);
+               has_prediction ? CellFunction(channel(CellSamples::prediction)) : CellFunction(),
+               true, accuracy);
 }
 
 // The first iterate is the mean, weighted by volume, of the projections of the cells around a node.

@@ -18,12 +18,14 @@ StepMatrix::StepMatrix(const Space &space, const std::vector<CellSamples> &sampl
     } else {
       mass_weights(c, weights);
       mass_of_cell[c] = std::ssize(pointwise_mass);
-      pointwise_mass.insert(pointwise_mass.end(), weights.begin(), weights.begin() + element.n_points);
+      pointwise_mass.insert(pointwise_mass.end(), weights.begin(),
+                            weights.begin() + element.n_points);
     }
     const Point stiffness = diffusion != nullptr ? diffusion->factors(c) : Point{};
     if (mass == 0 && stiffness == Point{})
       continue;
-    const auto [entry, is_new] = known.try_emplace({mass, stiffness}, static_cast<int>(sums.size()));
+    const auto [entry, is_new] =
+        known.try_emplace({mass, stiffness}, static_cast<int>(sums.size()));
     sum_of_cell[c] = entry->second;
     if (is_new) {
       KroneckerSum &sum = sums.emplace_back(KroneckerSum{{}, stiffness == Point{}});
@@ -109,7 +111,8 @@ NodeVector StepMatrix::diagonal() const {
   CellArray entries;
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
     const bool as_before = c > 0 && sum_of_cell[c] == sum_of_cell[c - 1] && mass_of_cell[c] < 0 &&
-                           mass_of_cell[c - 1] < 0 && (diffusion == nullptr || diffusion->is_separable());
+                           mass_of_cell[c - 1] < 0 &&
+                           (diffusion == nullptr || diffusion->is_separable());
     if (!as_before) {
       mass_weights(c, weights);
       transform(element.dimension, element.squared_values, weights.data(), entries);

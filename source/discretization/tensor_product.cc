@@ -32,7 +32,8 @@ void sweep_lines(const Sweep<n_terms> work) {
       for (int k = 0; k < n_in; ++k) {
         const double value = work.in[term][k * work.n_lines + line];
         for (int v = 0; v < n_vectors; ++v)
-          sums[v] = term + k == 0 ? value * columns[term][k][v] : sums[v] + value * columns[term][k][v];
+          sums[v] =
+              term + k == 0 ? value * columns[term][k][v] : sums[v] + value * columns[term][k][v];
       }
     for (int v = 0; v < n_vectors; ++v)
       *reinterpret_cast<Lanes *>(work.out + line * n_out + v * n_lanes) = sums[v];

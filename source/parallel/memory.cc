@@ -38,8 +38,9 @@ double memory_of_node() {
     // A batch system sets the limit on some group above that of the process.
     for (auto group = std::filesystem::path(line.substr(line.rfind(':') + 1)).relative_path();;
          group = group.parent_path()) {
-      bytes = std::min(bytes, number_in(unified ? "/sys/fs/cgroup" / group / "memory.max"
-                                                : "/sys/fs/cgroup/memory" / group / "memory.limit_in_bytes"));
+      bytes = std::min(
+          bytes, number_in(unified ? "/sys/fs/cgroup" / group / "memory.max"
+                                   : "/sys/fs/cgroup/memory" / group / "memory.limit_in_bytes"));
       if (group.empty())
         break;
     }

@@ -15,7 +15,8 @@ namespace adelm {
 namespace {
 
 template <typename Number>
-void require_within(const char *name, const std::optional<Number> value, const Number least, const Number most) {
+void require_within(const char *name, const std::optional<Number> value, const Number least,
+                    const Number most) {
   if (value && !(least <= *value && *value <= most))
     throw InputError(fmt::format("{}: must be from {} to {}, not {}.", name, least, most, *value));
 }
@@ -37,28 +38,35 @@ void check_settings(const Settings &settings) {
   require_positive("Method/Maximum time step", settings.maximum_time_step);
   require_within("Method/Initial refinement", settings.initial_refinement, 0, 1000);
   require_within("Method/Maximum refinement", settings.maximum_refinement, 0, 1000);
-  require_within<std::int64_t>("Method/Maximum unknowns", settings.maximum_unknowns, 1, std::numeric_limits<std::int64_t>::max());
+  require_within<std::int64_t>("Method/Maximum unknowns", settings.maximum_unknowns, 1,
+                               std::numeric_limits<std::int64_t>::max());
   if (settings.bounds && !((*settings.bounds)[0] < (*settings.bounds)[1]))
     throw InputError("Method/Bounds: the lower bound must be below the upper one.");
 
   const EnergySettings &energy = settings.energy;
   require_positive("Energy control/Time tolerance", energy.time_tolerance);
   require_positive("Energy control/Space tolerance", energy.space_tolerance);
-  require_within<double>("Energy control/Coarsening tolerance", energy.coarsening_tolerance, 0, 1e300);
+  require_within<double>("Energy control/Coarsening tolerance", energy.coarsening_tolerance, 0,
+                         1e300);
   require_within<double>("Energy control/Step reduction", energy.step_reduction, 0.01, 0.99);
   require_within<double>("Energy control/Step growth", energy.step_growth, 1, 100);
   require_within<double>("Energy control/Growth threshold", energy.growth_threshold, 0, 1);
 }
 
 void check_settings(const Settings &settings, const Model &model) {
-  for (const auto &[name, step] : {std::pair("Method/Time step", settings.time_step),
-                                   std::pair("Method/Maximum time step", settings.maximum_time_step)})
+  for (const auto &[name, step] :
+       {std::pair("Method/Time step", settings.time_step),
+        std::pair("Method/Maximum time step", settings.maximum_time_step)})
     if (step && *step < 1e-12 * model.duration())
-      throw InputError(fmt::format("{}: {} is too short for a run of length {}.", name, *step, model.duration()));
-  if (settings.tracer == Settings::Tracer::volume_preserving && (model.geographic || !is_divergence_free(model)))
-    throw InputError("Method/Tracer: the volume preserving tracer needs a velocity without divergence, in a flat space. Use the adaptive one.");
+      throw InputError(fmt::format("{}: {} is too short for a run of length {}.", name, *step,
+                                   model.duration()));
+  if (settings.tracer == Settings::Tracer::volume_preserving &&
+      (model.geographic || !is_divergence_free(model)))
+    throw InputError("Method/Tracer: the volume preserving tracer needs a velocity without "
+                     "divergence, in a flat space. Use the adaptive one.");
   if (settings.conserve_mass && !model.conservative && !is_divergence_free(model))
-    throw InputError("Method/Conserve mass: the velocity has a divergence, so the advective form does not conserve mass. Set Equation form = conservative.");
+    throw InputError("Method/Conserve mass: the velocity has a divergence, so the advective form "
+                     "does not conserve mass. Set Equation form = conservative.");
 }
 
 } // namespace adelm

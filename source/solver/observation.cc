@@ -8,7 +8,8 @@
 
 namespace adelm {
 
-std::vector<double> solution_values(const Model &model, const RunState &state, const std::vector<Point> &points) {
+std::vector<double> solution_values(const Model &model, const RunState &state,
+                                    const std::vector<Point> &points) {
   PointList list;
   list.resize(points.size());
   for (std::size_t i = 0; i < points.size(); ++i)
@@ -19,7 +20,9 @@ std::vector<double> solution_values(const Model &model, const RunState &state, c
     std::vector<double> given(values.size());
     double *const first = given.data();
     model.geometry->wrap(list.size(), list.write());
-    collectively(model.communicator, [&] { model.initial_value.evaluator->evaluate(list.at_time(model.start_time), &first); });
+    collectively(model.communicator, [&] {
+      model.initial_value.evaluator->evaluate(list.at_time(model.start_time), &first);
+    });
     const auto [lower, upper] = state.solution->bounds;
     for (std::size_t i = 0; i < values.size(); ++i)
       if (!std::isnan(values[i]) && std::isfinite(given[i]))
@@ -28,7 +31,8 @@ std::vector<double> solution_values(const Model &model, const RunState &state, c
   return values;
 }
 
-void visit_cells(const CellMap &map, const Snapshot &solution, const std::function<void(const CellView &)> &visit) {
+void visit_cells(const CellMap &map, const Snapshot &solution,
+                 const std::function<void(const CellView &)> &visit) {
   const Element &element = Element::of(solution.dimension, solution.degree);
   std::vector<double> places(solution.degree + 1);
   for (int i = 0; i <= solution.degree; ++i)
@@ -36,7 +40,8 @@ void visit_cells(const CellMap &map, const Snapshot &solution, const std::functi
   const Table to_places = element.monomials_at(places);
   const Grid grid(solution.dimension, places);
 
-  CellView view = {.points = std::vector<Point>(element.n_nodes), .values = std::vector<double>(element.n_nodes)};
+  CellView view = {.points = std::vector<Point>(element.n_nodes),
+                   .values = std::vector<double>(element.n_nodes)};
   PointList points;
   CellArray values;
   for (std::size_t c = 0; c < solution.forest->cells().size(); ++c) {
@@ -95,7 +100,9 @@ TrueError true_error(const CellMap &map, const Snapshot &solution, const double 
         transform(model.dimension, tables, solution.coefficients(c), values);
         for (int i = 0; i < element.n_points; ++i) {
           const double weight = element.weights[i] * metric.determinant[i] / element.n_corners;
-          squares[0] += weight * std::pow(std::clamp(values[i], solution.bounds[0], solution.bounds[1]) - exact[i], 2);
+          squares[0] +=
+              weight *
+              std::pow(std::clamp(values[i], solution.bounds[0], solution.bounds[1]) - exact[i], 2);
           squares[1] += weight * exact[i] * exact[i];
         }
       }

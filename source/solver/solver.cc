@@ -38,8 +38,9 @@ public:
 };
 
 std::unique_ptr<Controller> make_controller(Context &context) {
-  return context.settings.error_control == Settings::ErrorControl::none ? make_fixed_controller(context)
-                                                                        : make_tolerance_controller(context);
+  return context.settings.error_control == Settings::ErrorControl::none
+             ? make_fixed_controller(context)
+             : make_tolerance_controller(context);
 }
 
 } // namespace
@@ -73,8 +74,9 @@ public:
       return;
     const Timings::Scope scope(timings, "statistics");
     const auto [error, norm] = true_error(context->map, *state.solution, state.statistics.time);
-    const double scale = settings.reference_scale ? *settings.reference_scale * std::sqrt(state.control.volume)
-                                                  : std::max(state.control.scale, norm);
+    const double scale = settings.reference_scale
+                             ? *settings.reference_scale * std::sqrt(state.control.volume)
+                             : std::max(state.control.scale, norm);
     state.statistics.error = error > 0 ? error / std::max(scale, 1e-3 * error) : 0;
   }
 
@@ -104,8 +106,9 @@ bool Solver::step_towards(const double output_time) {
   const double rounding = 1e-13 * (std::abs(run.model->start_time) + std::abs(run.model->end_time));
   const double now = run.state.statistics.time;
   if (!(now - rounding <= output_time && output_time <= run.model->end_time + 1e4 * rounding))
-    throw InputError(fmt::format("The output time {} is not between the present time {} and End time {}.",
-                                 output_time, now, run.model->end_time));
+    throw InputError(
+        fmt::format("The output time {} is not between the present time {} and End time {}.",
+                    output_time, now, run.model->end_time));
   run.start_if_new();
   if (output_time <= now + rounding)
     return true;

@@ -10,8 +10,10 @@ namespace adelm {
 
 /// What diffusion leaves of an error on the scale of a cell. The factors are those of amplitudes.
 struct ErrorDecay {
-  ErrorDecay(const CellSummary &cell, const int degree, const double step, const double time_to_output) {
-    const double unit_rate = cell.diffusivity * std::pow(std::numbers::pi / cell.size.longest_side, 2);
+  ErrorDecay(const CellSummary &cell, const int degree, const double step,
+             const double time_to_output) {
+    const double unit_rate =
+        cell.diffusivity * std::pow(std::numbers::pi / cell.size.longest_side, 2);
     shortest_wave_rate = unit_rate * degree * degree;
     in_solve = 1 / (1 + shortest_wave_rate / cell.rate);
     // An error that is orthogonal to the polynomials has little in waves three times the shortest.

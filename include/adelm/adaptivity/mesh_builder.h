@@ -25,8 +25,9 @@ public:
   using Budget = std::function<SpaceAllowance(double norm, double carried_error)>;
 
   /// Collective.
-  MeshBuilder(Context &context, const StepPlan &plan, Witnesses witnesses, std::shared_ptr<const Forest> coarsest,
-              const MeshLimits &limits, double time_to_output, Budget budget);
+  MeshBuilder(Context &context, const StepPlan &plan, Witnesses witnesses,
+              std::shared_ptr<const Forest> coarsest, const MeshLimits &limits,
+              double time_to_output, Budget budget);
 
   /// Collective. For errors that only a solve shows. False if the mesh stays as it is.
   bool refine(std::span<const double> indicators, double allowed);
@@ -50,7 +51,8 @@ private:
   void build();
   void finish_cells(const SpaceAllowance &allowance);
   /// Calls `visit` with the number of a cell and each witness in it.
-  void for_each_witness(int depth, const std::function<void(std::size_t, const Witness &)> &visit) const;
+  void for_each_witness(int depth,
+                        const std::function<void(std::size_t, const Witness &)> &visit) const;
 
   Context &context;
   const Witnesses witnesses;

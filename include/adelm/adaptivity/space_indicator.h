@@ -7,8 +7,8 @@
 
 namespace adelm {
 
-/// Collective. η² of each cell: the squared L2 error that the mesh leaves in the solution of a step.
-/// The snapshot holds that solution too.
+/// Collective. η² of each cell: the squared L2 error that the mesh leaves in the solution of a
+/// step. The snapshot holds that solution too.
 std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquation &equation,
                                      const NodeVector &solution, const Snapshot &snapshot);
 

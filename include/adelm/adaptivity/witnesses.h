@@ -39,7 +39,8 @@ public:
   };
 
   /// Collective. The times of the plan must be held.
-  Witnesses(Context &context, const StepPlan &plan, const RunState &state, const Thresholds &thresholds);
+  Witnesses(Context &context, const StepPlan &plan, const RunState &state,
+            const Thresholds &thresholds);
 
   /// Collective. Those in the cells of this rank, by key, merged to one for each cell of a level.
   /// So no rank gathers more than a few for each of its cells, wherever they come from.

@@ -43,7 +43,8 @@ public:
     bool carry_errors = false;
   };
 
-  Transport(const Model &model, Tracer &tracer, Timings &timings) : model(model), tracer(tracer), timings(timings) {}
+  Transport(const Model &model, Tracer &tracer, Timings &timings)
+      : model(model), tracer(tracer), timings(timings) {}
 
   /// Collective; the times must be held. The result lasts until the next call.
   Transported &carry(const Task &task, const PointList &points, std::span<const double> scales);

@@ -43,7 +43,9 @@ struct CellSamples : CellSummary {
   /// All but the first are present only if the plan asks for estimates.
   enum Channel { target, prediction, cruder_prediction, carried_error, n_channels };
 
-  const double *channel(const Channel which) const { return &values[static_cast<std::size_t>(which) * n_points]; }
+  const double *channel(const Channel which) const {
+    return &values[static_cast<std::size_t>(which) * n_points];
+  }
   bool has_estimates() const { return values.size() >= std::size_t{n_channels} * n_points; }
   double rate_at(const int point) const {
     return has_own_rates ? values[values.size() - n_points + point] : rate;

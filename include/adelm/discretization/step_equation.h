@@ -24,7 +24,8 @@ public:
   using CellFunction = std::function<void(std::size_t cell, CellArray &values)>;
 
   /// Collective. The time must be held.
-  StepEquation(const Space &space, const std::vector<CellSamples> &samples, double time, Terms terms);
+  StepEquation(const Space &space, const std::vector<CellSamples> &samples, double time,
+               Terms terms);
 
   /// Collective. For the z of the samples.
   Solution solve(ConjugateGradients::Accuracy accuracy) const;

@@ -12,8 +12,8 @@ namespace adelm {
 class StepMatrix {
 public:
   /// Without `diffusion` it is the weighted mass matrix alone.
-  StepMatrix(const Space &space, const std::vector<CellSamples> &samples, const Diffusion *diffusion,
-             const BoundaryTerms &boundary);
+  StepMatrix(const Space &space, const std::vector<CellSamples> &samples,
+             const Diffusion *diffusion, const BoundaryTerms &boundary);
 
   /// Collective. Ignores that some nodes are fixed.
   void multiply(const NodeVector &in, NodeVector &out) const;

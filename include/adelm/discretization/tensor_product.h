@@ -11,7 +11,8 @@ struct Table {
   int n_in = 0;
   int n_out = 0;
   /// entries[in][out], padded with zeros.
-  alignas(32) std::array<std::array<double, most_points_per_line>, most_points_per_line> entries = {};
+  alignas(
+      32) std::array<std::array<double, most_points_per_line>, most_points_per_line> entries = {};
 
   Table transposed() const;
   /// This table, followed by another.

@@ -9,10 +9,12 @@
 namespace adelm {
 
 /// Collective. See Solver::values_at. At step 0 they are those of the initial value itself.
-std::vector<double> solution_values(const Model &model, const RunState &state, const std::vector<Point> &points);
+std::vector<double> solution_values(const Model &model, const RunState &state,
+                                    const std::vector<Point> &points);
 
 /// See Solver::for_each_cell.
-void visit_cells(const CellMap &map, const Snapshot &solution, const std::function<void(const CellView &)> &visit);
+void visit_cells(const CellMap &map, const Snapshot &solution,
+                 const std::function<void(const CellView &)> &visit);
 
 struct TrueError {
   /// L2 norms, of the error and of the exact solution.
