@@ -3,6 +3,7 @@
 #include <adelm/errors.h>
 #include <adelm/fields/axis_locator.h>
 #include <adelm/fields/data_series.h>
+#include <adelm/fields/interval_arithmetic.h>
 #include <adelm/fields/range_pyramid.h>
 #include <adelm/fields/simd.h>
 
@@ -153,7 +154,7 @@ public:
     const auto [earliest, latest] = nodes_around(series.times(), region.time);
     double n_corners = latest - earliest + 1;
     for (int d = 0; d < dimension; ++d) {
-      const auto around = nodes_around(series.nodes(d), {region.lower[d], region.upper[d]});
+      const auto around = nodes_around(series.nodes(d), side(region, d));
       first[d] = around[0];
       last[d] = around[1];
       n_nodes[d] = static_cast<int>(series.nodes(d).size());
@@ -172,6 +173,18 @@ public:
       bounds = {std::min(bounds.lower, part.lower), std::max(bounds.upper, part.upper)};
     }
     return bounds;
+  }
+
+  /// The narrowest bump is the hat of one node.
+  std::array<double, 4> narrowest(int /*component*/, const Region &region) const override {
+    std::array<double, 4> widths = {HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
+    for (int d = 0; d < 4; ++d) {
+      const std::vector<double> &nodes = nodes_along(d);
+      const auto [first, last] = nodes_around(nodes, side(region, d));
+      for (int i = std::max(first, 1); i <= last + 1 && i < std::ssize(nodes); ++i)
+        widths[d] = std::min(widths[d], nodes[i] - nodes[i - 1]);
+    }
+    return widths;
   }
 
   void hold(const Interval times) override {
@@ -205,6 +218,10 @@ private:
     std::vector<double> values;
     std::vector<RangePyramid> pyramids;
   };
+
+  const std::vector<double> &nodes_along(const int d) const {
+    return d < 3 ? series.nodes(d) : series.times();
+  }
 
   /// A record that is not held is read, so that no time gets the values of another.
   const double *values_of(const int r) const {
@@ -254,8 +271,8 @@ private:
     double x[4][batch_size];
     std::size_t n = 1;
     for (int d = 0; d < 4; ++d) {
-      const std::vector<double> &nodes = d < 3 ? series.nodes(d) : series.times();
-      const Interval span = d < 3 ? Interval{region.lower[d], region.upper[d]} : region.time;
+      const std::vector<double> &nodes = nodes_along(d);
+      const Interval span = side(region, d);
       const auto [first, last] = nodes_around(nodes, span);
       const int n_cuts = span.lower < span.upper ? last - first + 1 : 1;
       for (int k = 0; k < n_cuts; ++k) {

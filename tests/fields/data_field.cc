@@ -116,6 +116,16 @@ TEST_F(DataField, RangeTellsWhereASpikeIs) {
   EXPECT_EQ(field->range(0, {{0, 0}, {0.7, 1}, {}}).value().upper, 0);
 }
 
+TEST_F(DataField, NoBumpIsNarrowerThanTheCellsNearby) {
+  NetcdfWriter(path("a.nc"))
+      .axis("x", {0, 0.125, 0.5, 0.75, 1})
+      .axis("y", {0, 1})
+      .variable("c", {"y", "x"}, multilinear_at);
+  open("a.nc");
+  EXPECT_EQ(field->narrowest(0, context.region), (std::array{0.125, 1.0, HUGE_VAL, HUGE_VAL}));
+  EXPECT_EQ(field->narrowest(0, {{0.8, 0}, {1, 1}, {}})[0], 0.25);
+}
+
 TEST_F(DataField, MissingValueIsTheNearestValidOneEvenOutsideTheRegion) {
   context.region = {{0.3, 0.4, 0}, {0.6, 0.6, 0}, {}};
   for (const unsigned rarity : {2, 30, 200}) {
