@@ -42,9 +42,9 @@ void evaluate(const Batch &batch) {
     const double square = x * x;
     Vector row = reduce<n, dimension - 1>(coefficients, batch.local, point);
     if constexpr (n > 4) {
-      constexpr Vector wanted = {1, n > 5 ? 1 : 0, n > 6 ? 1 : 0, 0};
-      row += wanted * (square * square) *
-             reduce<n, dimension - 1>(coefficients + 4, batch.local, point);
+      constexpr Vector power = {4, 5, 6, 7};
+      const Vector high = reduce<n, dimension - 1>(coefficients + 4, batch.local, point);
+      row += (square * square) * (power < n ? high : Vector{});
     }
     const double upper = n == 2 ? 0 : n == 3 ? row[2] : row[2] + x * row[3];
     batch.values[point] = row[0] + x * row[1] + square * upper;

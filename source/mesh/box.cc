@@ -181,9 +181,8 @@ std::shared_ptr<const Geometry> make_box(const Domain &domain, const int dimensi
       throw InputError(fmt::format("Domain/Lower corner must be below Domain/Upper corner, and "
                                    "both finite, but in {} they are {} and {}.",
                                    "xyz"[d], lower, upper));
-    check_extent(
-        lower, upper,
-        fmt::format("From Domain/Lower corner to Upper corner, the width in {}", "xyz"[d]));
+    check_extent(upper - lower, std::max(-lower, upper),
+                 fmt::format("Domain/Upper corner less Domain/Lower corner in {}", "xyz"[d]));
   }
   return std::make_shared<Box>(domain, dimension, choose_repetitions(domain, dimension), region);
 }

@@ -89,15 +89,14 @@ double rounding_distance(const double lower, const double upper) {
   return 64 * std::numeric_limits<double>::epsilon() * std::max(std::abs(lower), std::abs(upper));
 }
 
-void check_extent(const double lower, const double upper, const std::string &what) {
+void check_extent(const double width, const double farthest, const std::string &what) {
   // Volumes, and squares of them, must neither overflow nor vanish.
-  const double width = upper - lower;
   if (!(width >= 1e-40 && width <= 1e40))
     throw InputError(fmt::format("{} is {:g}; it must be from 1e-40 to 1e40.", what, width));
-  if (width < 64 * rounding_distance(lower, upper))
+  if (width < 64 * rounding_distance(0, farthest))
     throw InputError(fmt::format("{} is {:g}, which is lost in the rounding of coordinates near "
-                                 "{:g}. Move the domain to the origin.",
-                                 what, width, lower));
+                                 "{:g}.",
+                                 what, width, farthest));
 }
 
 } // namespace adelm

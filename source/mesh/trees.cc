@@ -30,6 +30,25 @@ void connect_intervals(Trees &trees, const bool periodic) {
     join(last, 0);
 }
 
+/// p4est needs no orientation of the edges. Quadrilaterals in a plane always have one.
+void connect_hexahedra_as_given(Trees &trees) {
+  const CoarseMesh &mesh = trees.mesh;
+  const auto n_trees = static_cast<int>(mesh.cells.size());
+  p8est_connectivity *const c =
+      p8est_connectivity_new(static_cast<int>(mesh.vertices.size()), n_trees, 0, 0, 0, 0);
+  trees.connectivity_3d.reset(c, p8est_connectivity_destroy);
+  for (int vertex = 0; vertex < c->num_vertices; ++vertex)
+    std::ranges::copy(mesh.vertices[vertex], c->vertices + 3 * vertex);
+  for (int tree = 0; tree < n_trees; ++tree) {
+    std::ranges::copy(mesh.cells[tree], c->tree_to_vertex + 8 * tree);
+    for (std::int8_t face = 0; face < 6; ++face) {
+      c->tree_to_tree[6 * tree + face] = tree;
+      c->tree_to_face[6 * tree + face] = face;
+    }
+  }
+  p8est_connectivity_complete(c);
+}
+
 template <typename Connectivity>
 void read_neighbors(Trees &trees, const Connectivity &connectivity) {
   const int n_faces = 2 * trees.mesh.dimension;
@@ -43,24 +62,13 @@ void read_neighbors(Trees &trees, const Connectivity &connectivity) {
 
 void assign_boundary_ids(Trees &trees) {
   const CoarseMesh &mesh = trees.mesh;
-  const int n_corners = 1 << (mesh.dimension - 1);
-  const auto canonical = [&](std::array<int, 4> vertices) {
-    std::fill(vertices.begin() + n_corners, vertices.end(), -1);
-    std::ranges::sort(vertices);
-    return vertices;
-  };
-  std::map<std::array<int, 4>, int> listed;
-  for (const auto &face : mesh.boundary_faces)
-    listed[canonical(face.vertices)] = face.id;
+  const auto listed = ids_by_vertices(mesh);
 
   trees.boundary_ids.assign(mesh.cells.size(), nothing_behind_faces);
-  for (std::size_t tree = 0; tree < mesh.cells.size(); ++tree)
+  for (int tree = 0; tree < std::ssize(mesh.cells); ++tree)
     for (int face = 0; face < 2 * mesh.dimension; ++face)
       if (trees.neighbors[tree][face] < 0) {
-        std::array<int, 4> vertices = {};
-        for (int corner = 0; corner < n_corners; ++corner)
-          vertices[corner] = mesh.cells[tree][corner_of_face(face, corner)];
-        const auto found = listed.find(canonical(vertices));
+        const auto found = listed.find(face_vertices(mesh, tree, face));
         trees.boundary_ids[tree][face] = found == listed.end() ? 0 : found->second;
       }
 }
@@ -68,16 +76,14 @@ void assign_boundary_ids(Trees &trees) {
 } // namespace
 
 Trees make_trees(CoarseMesh mesh, const std::span<const PeriodicPair> periodic_pairs) {
-  if (mesh.cells.empty() || mesh.cells.size() > max_trees)
-    throw InputError(fmt::format("The coarse mesh has {} cells; it must have from 1 to {}.",
-                                 mesh.cells.size(), max_trees));
   Trees trees;
   trees.mesh = std::move(mesh);
   trees.neighbors.assign(trees.mesh.cells.size(), nothing_behind_faces);
   if (trees.mesh.dimension == 1) {
     connect_intervals(trees, !periodic_pairs.empty());
   } else {
-    triangulate(trees, periodic_pairs);
+    if (!triangulate(trees, periodic_pairs))
+      connect_hexahedra_as_given(trees);
     if (trees.connectivity_2d)
       read_neighbors(trees, *trees.connectivity_2d);
     else

@@ -23,8 +23,23 @@ void keep_connectivity(Trees &trees, const p8est_connectivity &c) {
       p8est_connectivity_destroy);
 }
 
+/// Where deal.II finds no such order it stays silent, and then gives p4est a wrong connectivity.
 template <int dim>
-void triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pairs) {
+bool have_one_direction_per_edge(const std::vector<dealii::CellData<dim>> &cells) {
+  std::vector<std::pair<unsigned, unsigned>> edges;
+  for (const auto &cell : cells)
+    for (int bit = 1; bit < 1 << dim; bit *= 2)
+      for (int corner = 0; corner < 1 << dim; ++corner)
+        if ((corner & bit) == 0)
+          edges.emplace_back(cell.vertices[corner], cell.vertices[corner | bit]);
+  std::ranges::sort(edges);
+  return std::ranges::none_of(edges, [&](const auto &edge) {
+    return std::ranges::binary_search(edges, std::pair(edge.second, edge.first));
+  });
+}
+
+template <int dim>
+bool triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pairs) {
   using Triangulation = dealii::parallel::distributed::Triangulation<dim>;
   CoarseMesh &mesh = trees.mesh;
   std::vector<dealii::Point<dim>> vertices(mesh.vertices.size());
@@ -34,6 +49,9 @@ void triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pair
   std::vector<dealii::CellData<dim>> cells(mesh.cells.size());
   for (std::size_t c = 0; c < cells.size(); ++c)
     std::copy_n(mesh.cells[c].begin(), 1 << dim, cells[c].vertices.begin());
+  dealii::GridTools::consistently_order_cells(cells);
+  if (dim == 3 && !have_one_direction_per_edge(cells))
+    return false;
 
   Triangulation triangulation(MPI_COMM_SELF);
   triangulation.create_triangulation(vertices, cells, {});
@@ -55,18 +73,17 @@ void triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pair
   for (std::size_t tree = 0; tree < cells.size(); ++tree)
     std::ranges::copy(cells[cell_of_tree[tree]].vertices, mesh.cells[tree].begin());
   keep_connectivity(trees, *triangulation.get_p4est()->connectivity);
+  return true;
 }
 
 } // namespace
 
-void triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pairs) {
+bool triangulate(Trees &trees, const std::span<const PeriodicPair> periodic_pairs) {
   // A host that starts MPI without deal.II has not yet told p4est to be silent.
   if (p4est_package_id < 0)
     p4est_init(nullptr, SC_LP_SILENT);
-  if (trees.mesh.dimension == 2)
-    triangulate<2>(trees, periodic_pairs);
-  else
-    triangulate<3>(trees, periodic_pairs);
+  return trees.mesh.dimension == 2 ? triangulate<2>(trees, periodic_pairs)
+                                   : triangulate<3>(trees, periodic_pairs);
 }
 
 } // namespace adelm

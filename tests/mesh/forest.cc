@@ -1,4 +1,4 @@
-#include "domains.h"
+#include "forests.h"
 
 #include <adelm/errors.h>
 #include <adelm/mesh/forest.h>
@@ -7,34 +7,10 @@
 #include <gtest/gtest.h>
 
 #include <cmath>
+#include <set>
 
 namespace adelm {
 namespace {
-
-using Shared = std::shared_ptr<const Geometry>;
-
-/// The flags depend on the cell alone, and are often the same for a whole family.
-Forest random_forest(const Shared &geometry, MPI_Comm communicator, const unsigned seed) {
-  const int dimension = geometry->dimension();
-  const auto draw = [&](const Cell &cell, const unsigned pass) {
-    std::uint64_t hash = cell.key(dimension).morton;
-    for (const std::uint64_t more : {1U * cell.tree, 1U * cell.level, pass, seed}) {
-      hash = (hash + more + 1) * 0x9e3779b97f4a7c15;
-      hash ^= hash >> 29;
-    }
-    return hash % 100;
-  };
-  Forest forest(geometry, communicator, geometry->n_trees() < 4 ? 1 : 0);
-  for (unsigned pass = 0; pass < 12U / dimension && forest.n_global_cells() < 1500; ++pass) {
-    std::vector<std::int8_t> flags;
-    for (const Cell &cell : forest.cells())
-      flags.push_back(cell.level > 0 && pass > 1 && draw(cell.parent(), pass) > 70 ? -1
-                      : draw(cell, pass) < 45U / dimension                         ? 1
-                                                                                   : 0);
-    forest.adapt(flags);
-  }
-  return forest;
-}
 
 /// Where NodeNumbering says that a slot lies, for equidistant nodes.
 Point place_of_slot(const Geometry &geometry, const Cell &cell, const unsigned hanging,
@@ -50,11 +26,8 @@ Point place_of_slot(const Geometry &geometry, const Cell &cell, const unsigned h
   bool hangs = (hanging & outer) != 0;
   for (int d = 0; d < 3; ++d)
     hangs = hangs || ((hanging >> (3 + d) & 1) != 0 && (outer | 1U << d) == 7);
-  const Cell holder = hangs ? cell.parent() : cell;
-  Point xi = {};
-  for (int d = 0; d < dimension; ++d)
-    xi[d] = (static_cast<double>(holder.index[d]) + 1. * at[d] / degree) * holder.size();
-  Point x = position(geometry, cell.tree, xi);
+  Point x = position(geometry, hangs ? cell.parent() : cell,
+                     {1. * at[0] / degree, 1. * at[1] / degree, 1. * at[2] / degree});
   // Moves the upper side of a periodic box to the lower one.
   for (double &coordinate : x)
     coordinate += 1.2345e-10;
@@ -89,6 +62,10 @@ void expect_consistent_nodes(const Forest &forest, const int degree) {
     spread = std::max(spread, std::abs(highest[i] + minus_lowest[i]));
   EXPECT_LT(spread, 1e-12) << "a node has two places, or none";
 
+  // Where cells touch without a face between them, each has nodes of its own.
+  const std::vector<Point> &vertices = forest.geometry().trees().mesh.vertices;
+  if (std::set(vertices.begin(), vertices.end()).size() < vertices.size())
+    return;
   std::vector<std::array<long, 3>> places;
   for (std::size_t i = 0; i < highest.size(); i += 3)
     places.push_back({std::lround(1e7 * M_PI * highest[i]),
@@ -109,11 +86,7 @@ void expect_same_cells(const Forest &spread, const Forest &serial) {
   EXPECT_TRUE(spread.cells() == expected);
 }
 
-MPI_Comm communicator_for(const Shared &geometry) {
-  return geometry->dimension() == 1 ? MPI_COMM_SELF : MPI_COMM_WORLD;
-}
-
-void check_random_forest(const Shared &geometry, const unsigned seed) {
+void check_random_forest(const SharedGeometry &geometry, const unsigned seed) {
   const Forest forest = random_forest(geometry, communicator_for(geometry), seed);
   const Forest serial = random_forest(geometry, MPI_COMM_SELF, seed);
   expect_same_cells(forest, serial);
@@ -139,10 +112,18 @@ TEST(Forest, RandomForestsOnBoxesWithAnyPeriodicity) {
       }
 }
 
+TEST(Forest, RandomForestsOnTurnedAndCurvedTrees) {
+  unsigned seed = 0;
+  for (const auto &[name, geometry] : varied_domains()) {
+    SCOPED_TRACE(name);
+    check_random_forest(geometry, ++seed);
+  }
+}
+
 TEST(Forest, OneCellOnAnyNumberOfRanks) {
   for (int dimension = 1; dimension <= 3; ++dimension)
     for (const bool periodic : {false, true}) {
-      const Shared box = unit_box(dimension, {1, 1, 1}, {periodic, periodic, periodic});
+      const SharedGeometry box = unit_box(dimension, {1, 1, 1}, {periodic, periodic, periodic});
       Forest forest(box, communicator_for(box), 0);
       const auto flag_all = [&](const std::int8_t flag) {
         forest.adapt(std::vector<std::int8_t>(forest.cells().size(), flag));
@@ -165,7 +146,7 @@ TEST(Forest, OneCellOnAnyNumberOfRanks) {
 
 TEST(Forest, RefinementAtAPeriodicEdgeReachesAllItsImages) {
   for (const int n : {1, 2}) {
-    const Shared box = unit_box(3, {n, n, n}, {true, true, true});
+    const SharedGeometry box = unit_box(3, {n, n, n}, {true, true, true});
     Forest forest(box, MPI_COMM_WORLD, 0);
     for (int pass = 0; pass < 5; ++pass) {
       std::vector<std::int8_t> flags;
@@ -176,9 +157,7 @@ TEST(Forest, RefinementAtAPeriodicEdgeReachesAllItsImages) {
       forest.adapt(flags);
     }
     for (const Cell &cell : forest.cells()) {
-      const double h = cell.size();
-      const Point top =
-          position(*box, cell.tree, {h * (cell.index[0] + 1), h * (cell.index[1] + 1)});
+      const Point top = position(*box, cell, {1, 1, 0});
       EXPECT_TRUE(top[0] + top[1] < 2 || cell.level == 4);
     }
     expect_consistent_nodes(forest, 2);
@@ -187,7 +166,7 @@ TEST(Forest, RefinementAtAPeriodicEdgeReachesAllItsImages) {
 
 TEST(Forest, StaysBalancedDownToTheDeepestLevel) {
   for (int dimension = 1; dimension <= 3; ++dimension) {
-    const Shared box = unit_box(dimension, {1, 1, 1}, {true, false, false});
+    const SharedGeometry box = unit_box(dimension, {1, 1, 1}, {true, false, false});
     Forest forest(box, communicator_for(box), 0);
     for (int pass = 0; pass < deepest_level(dimension) + 2; ++pass) {
       std::vector<std::int8_t> flags;
@@ -202,7 +181,7 @@ TEST(Forest, StaysBalancedDownToTheDeepestLevel) {
 }
 
 TEST(Forest, RefusesLeavesThatDoNotFillTheDomain) {
-  const Shared box = unit_box(2, {1, 1, 1});
+  const SharedGeometry box = unit_box(2, {1, 1, 1});
   for (const Cell &leaf : {Cell{0, 2, {1, 1, 0}}, Cell{5, 0, {}}, Cell{0, 99, {}}})
     EXPECT_THROW(Forest(box, MPI_COMM_WORLD, std::vector{leaf}), InputError);
 }

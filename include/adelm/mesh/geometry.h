@@ -92,8 +92,9 @@ private:
 
 /// The distance by which rounding alone may put a point outside a domain with these bounds.
 double rounding_distance(double lower, double upper);
-/// Throws InputError, naming `what`, unless cells can be told apart between these bounds.
-void check_extent(double lower, double upper, const std::string &what);
+/// Throws InputError, naming `what`, unless cells can be told apart across this width, where
+/// coordinates are as large as `farthest`.
+void check_extent(double width, double farthest, const std::string &what);
 
 /// Collective. Throws InputError.
 std::shared_ptr<const Geometry> make_geometry(const Domain &domain, int dimension,

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/mesh/coarse_mesh.h>
+#include <adelm/mesh/sides.h>
 
 #include <array>
 #include <memory>
@@ -37,17 +37,11 @@ struct Trees {
   }
 };
 
-/// The corner of a cell that is the given corner of a face. Both count lexicographically.
-constexpr int corner_of_face(const int face, const int corner) {
-  const int direction = face / 2;
-  const int below = corner & ((1 << direction) - 1);
-  return below | (face % 2) << direction | (corner - below) << 1;
-}
-
 /// Does not communicate. Vertices keep their numbers. Throws InputError.
 Trees make_trees(CoarseMesh mesh, std::span<const PeriodicPair> periodic_pairs = {});
 
 /// The step of make_trees() that orders and turns the cells and sets a connectivity, in 2D and 3D.
-void triangulate(Trees &trees, std::span<const PeriodicPair> periodic_pairs);
+/// False, with nothing changed, if the edges cannot be oriented as deal.II needs them.
+bool triangulate(Trees &trees, std::span<const PeriodicPair> periodic_pairs);
 
 } // namespace adelm
