@@ -1,5 +1,6 @@
 cmake_minimum_required(VERSION 3.21)
-project(adelm VERSION 1.0.0 LANGUAGES C CXX)
+project(adelm VERSION 1.0.0 LANGUAGES C CXX
+        DESCRIPTION "Convection-dominated transport to a given accuracy")
 
 option(ADELM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(ADELM_WARNINGS_AS_ERRORS "Stop at a compiler warning" OFF)

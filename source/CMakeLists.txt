@@ -1,19 +1,42 @@
-# deal.II's own set-up macro would force -g -O2 and C++17 on the kernels.
+include(CheckLinkerFlag)
+
+# A site may have built only one of deal.II's two libraries.
+set(ADELM_DEAL_II_FLAVOUR RELEASE)
+if(DEAL_II_BUILD_TYPE MATCHES "Debug" AND
+   (CMAKE_BUILD_TYPE STREQUAL "Debug" OR NOT DEAL_II_BUILD_TYPE MATCHES "Release"))
+  set(ADELM_DEAL_II_FLAVOUR DEBUG)
+endif()
+include(package/deal_ii.cmake)
+
 add_library(adelm_build_flags INTERFACE)
-target_include_directories(adelm_build_flags SYSTEM INTERFACE ${DEAL_II_INCLUDE_DIRS})
-target_compile_definitions(adelm_build_flags INTERFACE
-  ${DEAL_II_USER_DEFINITIONS} OMPI_SKIP_MPICXX MPICH_SKIP_MPICXX $<$<CONFIG:Debug>:DEBUG>)
 target_compile_options(adelm_build_flags INTERFACE
   -Wall -Wextra -Wpedantic -Wno-psabi -fopenmp-simd -fno-math-errno -fno-trapping-math
   -ffp-contract=fast -fno-semantic-interposition $<$<BOOL:${ADELM_WARNINGS_AS_ERRORS}>:-Werror>)
-target_link_libraries(adelm_build_flags INTERFACE ${DEAL_II_LIBRARIES} fmt::fmt)
-target_link_options(adelm_build_flags INTERFACE -fuse-ld=gold LINKER:--as-needed)
+# A project that builds adelm with itself may have chosen no build type.
+if(NOT CMAKE_BUILD_TYPE)
+  target_compile_options(adelm_build_flags INTERFACE -O3 -DNDEBUG)
+endif()
+target_link_libraries(adelm_build_flags INTERFACE adelm::deal_ii fmt::fmt)
+target_link_options(adelm_build_flags INTERFACE LINKER:--as-needed)
+check_linker_flag(CXX -fuse-ld=gold ADELM_HAVE_GOLD)
+if(ADELM_HAVE_GOLD)
+  target_link_options(adelm_build_flags INTERFACE -fuse-ld=gold)
+endif()
 
-add_library(adelm STATIC)
+add_library(adelm SHARED)
+add_library(adelm::adelm ALIAS adelm)
+set_target_properties(adelm PROPERTIES DEFINE_SYMBOL ""
+  VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+target_compile_features(adelm PUBLIC cxx_std_20)
 target_include_directories(adelm PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>)
-target_link_libraries(adelm PUBLIC adelm_build_flags)
+target_link_libraries(adelm PUBLIC adelm::deal_ii PRIVATE adelm_build_flags)
+# The library's calls to itself need no search through deal.II's two hundred libraries.
+target_link_options(adelm PRIVATE LINKER:-Bsymbolic-functions LINKER:-z,now)
+if(PROJECT_IS_TOP_LEVEL)
+  target_link_libraries(adelm INTERFACE $<BUILD_INTERFACE:adelm_build_flags>)
+endif()
 
 foreach(folder parallel input fields mesh problem characteristics discretization adaptivity solver
-        output app report)
+        output app report package)
   add_subdirectory(${folder})
 endforeach()
