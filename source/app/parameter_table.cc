@@ -122,15 +122,25 @@ Parameter &ParameterTable::at(const std::string &section, const std::string &key
 }
 
 std::string ParameterTable::locate(const std::string &message) const {
-  const Parameter *named = nullptr;
-  for (const Parameter &parameter : declared_parameters)
-    if (starts_with_name(message, parameter.path()))
-      named = &parameter;
-  for (const Parameter &parameter : declared_parameters)
-    if (named == nullptr && parameter.origin && !parameter.value.text.empty() &&
-        !parameter.section.empty() && starts_with_name(message, parameter.section))
-      named = &parameter;
-  return named != nullptr && named->origin ? named->origin->text() + ": " + message : message;
+  const auto first_set = [&](const auto &is_meant) -> const Parameter * {
+    for (const Parameter &parameter : declared_parameters)
+      if (parameter.origin && is_meant(parameter))
+        return &parameter;
+    return nullptr;
+  };
+  const Parameter *culprit =
+      first_set([&](const Parameter &each) { return starts_with_name(message, each.path()); });
+  // A default may clash with a value that was set, and a field has no single key.
+  if (culprit == nullptr)
+    culprit = first_set([&](const Parameter &each) {
+      return !each.section.empty() && message.find(each.path()) != message.npos;
+    });
+  if (culprit == nullptr)
+    culprit = first_set([&](const Parameter &each) {
+      return !each.section.empty() && !each.value.text.empty() &&
+             starts_with_name(message, each.section);
+    });
+  return culprit != nullptr ? culprit->origin->text() + ": " + message : message;
 }
 
 void ParameterTable::warn(const std::string &message) {

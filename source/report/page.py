@@ -128,8 +128,10 @@ def frame_section(results: Results) -> str:
 def history_section(results: Results) -> str:
     if not results.statistics:
         return "<p>No step has been recorded.</p>"
-    return image(charts.draw_history(results.statistics, results.summary.get("tolerance")),
-                 "Error, step size, unknowns, indicators, mass budget and range against time")
+    tolerance = results.summary.get("tolerance")
+    note = "<p>The tolerance applies at the output times after the start.</p>" if tolerance else ""
+    return image(charts.draw_history(results.statistics, tolerance),
+                 "Error, step size, unknowns, indicators, mass budget and range over time") + note
 
 
 def time_section(results: Results) -> str:

@@ -1,4 +1,6 @@
 """The files of a run, and the directory that holds them."""
+import contextlib
+import itertools
 import os
 import resource
 import signal
@@ -124,14 +126,12 @@ def test_a_directory_that_cannot_be_written(adelm):
 
 
 def test_a_full_disk_on_one_rank_ends_all_with_one_message(adelm):
-    run = adelm.start(PLANE, {**ENDLESS, "Output/Interval": 1}, ranks=2).wait_for_step(1)
-    frame = 0
-    while run.process.poll() is None and frame < 5000:
-        try:
+    settings = {**ENDLESS, "Output/Interval": 1, "Method/Initial refinement": 3}
+    run = adelm.start(PLANE, settings, ranks=2).wait_for_step(1)
+    for frame in itertools.count(1):
+        with contextlib.suppress(FileExistsError):
             (run.output / f"solution/solution-{frame:05}.0001.vtu").symlink_to("/dev/full")
-        except FileExistsError:
-            pass
-        frame += 1
+            break
     assert "No space left" in run.wait(1).message
     assert run.summary["status"] == "failed" and "No space left" in run.summary["message"]
 

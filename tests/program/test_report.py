@@ -1,6 +1,7 @@
 """adelm-report, on runs in every state."""
 import re
 import resource
+import signal
 import subprocess
 import sys
 
@@ -33,6 +34,7 @@ def test_a_run_that_is_going_and_its_half_written_files(adelm):
     run = adelm.start(PLANE, {**ENDLESS, "Dimension": 1, "Velocity/Function expression": 1,
                               "Initial value/Function expression": "x",
                               "Boundary value/Function expression": "x - t"}).wait_for_step(3)
+    run.process.send_signal(signal.SIGSTOP)
     assert "still running" in report_of(run.output)
     run.kill()
     with open(run.output / "statistics.csv", "a") as table:
