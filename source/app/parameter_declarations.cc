@@ -127,7 +127,7 @@ void Parameters::declare_method() {
   table.add("Degree", bind.number(settings.degree, "auto"),
             "Of the polynomials, 1 to 6. Under `energy`, auto is 1.");
   table.add("Time order", bind.number(settings.time_order, "auto"),
-            "1 to 5. Under `energy`, auto is 1.");
+            "1 to 5. Under `energy` it is 1.");
   table.add("Tracer", Binder::choice(settings.tracer, {"adaptive", "volume preserving"}),
             "How characteristics are traced.");
   table.add("Time step", bind.number(settings.time_step, "auto"),

@@ -131,10 +131,10 @@ void PathEquation::slopes(const Arguments &arguments, PathState &slopes) const {
   }
   for (int i = 0; has_source && i < n; ++i) {
     double &source = out[dimension + 1][i];
+    if (const double decay = arguments.state[dimension][i]; decay != 0)
+      source *= std::exp(std::min(-decay, 250.0)); // A stage that is too long must stay finite.
     if (measures_deviation)
       source = std::pow(source - arguments.start_source[i], 2);
-    else if (const double decay = arguments.state[dimension][i]; decay != 0)
-      source *= std::exp(std::min(-decay, 500.0)); // A stage that is too long must stay finite.
   }
 }
 

@@ -42,6 +42,9 @@ Transported &Transport::carry(const Task &task, const PointList &points,
   result.smooth_error.clear();
   for (std::size_t level = 0; level < times.size(); ++level)
     evaluate_level(task, level);
+  const std::vector<double> gains = task.integrals == PathIntegrals::reaction_and_source_deviation
+                                        ? source_gains(task, points, scales)
+                                        : std::vector<double>();
 
   collectively(model.communicator, [&] {
     take_boundary_values();
@@ -51,9 +54,9 @@ Transported &Transport::carry(const Task &task, const PointList &points,
       for (std::size_t i = 0; i < stop.decay.size(); ++i)
         if (stop.decay[i] != 0 && values[i] != 0)
           values[i] *= std::exp(-stop.decay[i]);
-      if (task.integrals == PathIntegrals::reaction_and_source)
-        for (std::size_t i = 0; i < stop.source.size(); ++i)
-          values[i] += stop.source[i];
+      const std::vector<double> &source = gains.empty() ? stop.source : gains;
+      for (std::size_t i = 0; i < source.size(); ++i)
+        values[i] += source[i];
       for (std::size_t i = 0; i < values.size(); ++i)
         if (!(std::abs(values[i]) < 1e150))
           throw RunError(fmt::format("The solution is not finite, or too large to square, at "
@@ -62,6 +65,37 @@ Transported &Transport::carry(const Task &task, const PointList &points,
     }
   });
   return result;
+}
+
+std::vector<double> Transport::source_gains(const Task &task, const PointList &points,
+                                            const std::span<const double> scales) {
+  const double from = task.levels[0].time;
+  std::vector<double> gains(points.size());
+  collectively(model.communicator,
+               [&] { model.source.evaluate(points.at_time(task.time), gains.data()); });
+  for (double &gain : gains)
+    gain *= task.time - from;
+  for (const Paths::End &end : result.paths.ends)
+    gains[end.path] *= (task.time - end.time) / (task.time - from);
+  if (model.boundary_flux.traits.zero)
+    return gains;
+
+  // A path that slid has gained from the flux through the wall too, which needs the full integral.
+  PointList starts;
+  std::vector<double> sizes;
+  for (const std::size_t path : result.paths.slid) {
+    starts.push_back(points[path]);
+    sizes.push_back(scales[path]);
+  }
+  Paths paths;
+  model.with_fields([&] {
+    tracer.trace(
+        {starts, sizes, task.time, {&from, 1}, PathIntegrals::reaction_and_source, task.accuracy},
+        paths);
+  });
+  for (std::size_t i = 0; i < starts.size(); ++i)
+    gains[result.paths.slid[i]] = paths.stops[0].source[i];
+  return gains;
 }
 
 void Transport::evaluate_level(const Task &task, const std::size_t level) {

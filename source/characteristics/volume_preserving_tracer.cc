@@ -157,15 +157,17 @@ private:
       for (int i = 0; i < block.size; ++i)
         middle[d][i] = (middle[d][i] + next[d][i]) / 2;
     PathState slopes;
-    equation.slopes(
-        {block.size, middle, (from + to) / 2, nullptr, nullptr, block.start_source.data()}, slopes);
-    for (int i = 0; i < block.size; ++i) {
-      const double decay = length * slopes[dimension][i];
-      next[dimension][i] += decay;
-      if (equation.has_source)
-        next[dimension + 1][i] += length * slopes[dimension + 1][i] *
-                                  (equation.measures_deviation ? 1 : std::exp(-decay / 2));
+    const PathEquation::Arguments arguments = {block.size, middle,  (from + to) / 2,
+                                               nullptr,    nullptr, block.start_source.data()};
+    equation.slopes(arguments, slopes);
+    if (equation.has_source && !model.reaction.traits.zero) {
+      for (int i = 0; i < block.size; ++i)
+        middle[dimension][i] += length / 2 * slopes[dimension][i];
+      equation.slopes(arguments, slopes);
     }
+    for (int c = dimension; c < equation.n_components; ++c)
+      for (int i = 0; i < block.size; ++i)
+        next[c][i] += length * slopes[c][i];
   }
 
   const Model &model;

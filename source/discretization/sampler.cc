@@ -125,6 +125,8 @@ void Sampler::judge(const std::span<const Job> batch, const Transported &transpo
     for (int i = 0; i < element.n_points; ++i)
       samples.square += element.weights[i] * newest[i] * newest[i];
     samples.checked_values = {newest[checked_point(element, 0)], newest[checked_point(element, 1)]};
+    if (plan.task.integrals == PathIntegrals::reaction_and_source_deviation)
+      samples.source_deviation = mean(element, transported.paths.stops[0].source, c * stride);
     samples.roughness = Roughness(element, newest, plan.task.levels[0].snapshot != nullptr);
     if (formula.target[1] != 0) {
       CellArray target;

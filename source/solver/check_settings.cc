@@ -43,6 +43,9 @@ void check_settings(const Settings &settings) {
   if (settings.bounds && !((*settings.bounds)[0] < (*settings.bounds)[1]))
     throw InputError("Method/Bounds: the lower bound must be below the upper one.");
 
+  if (settings.error_control == Settings::ErrorControl::energy && settings.time_order > 1)
+    throw InputError("Method/Time order: the indicators of Error control = energy hold for order 1 "
+                     "alone.");
   const EnergySettings &energy = settings.energy;
   require_positive("Energy control/Time tolerance", energy.time_tolerance);
   require_positive("Energy control/Space tolerance", energy.space_tolerance);

@@ -38,9 +38,14 @@ public:
 };
 
 std::unique_ptr<Controller> make_controller(Context &context) {
-  return context.settings.error_control == Settings::ErrorControl::none
-             ? make_fixed_controller(context)
-             : make_tolerance_controller(context);
+  switch (context.settings.error_control) {
+  case Settings::ErrorControl::none:
+    return make_fixed_controller(context);
+  case Settings::ErrorControl::energy:
+    return make_energy_controller(context);
+  default:
+    return make_tolerance_controller(context);
+  }
 }
 
 } // namespace

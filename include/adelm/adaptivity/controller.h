@@ -19,6 +19,8 @@ public:
 };
 
 std::unique_ptr<Controller> make_tolerance_controller(Context &context);
+/// Algorithms 1 and 2 of Hu, Lee, Xu and Zhang.
+std::unique_ptr<Controller> make_energy_controller(Context &context);
 /// Keeps mesh and step as they are.
 std::unique_ptr<Controller> make_fixed_controller(Context &context);
 

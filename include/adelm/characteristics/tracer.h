@@ -15,7 +15,7 @@ enum class PathIntegrals {
   none,
   /// decay = ∫c and source = ∫f·exp(−decay), so that u(start) = exp(−decay)·u(foot) + source.
   reaction_and_source,
-  /// As above, but source = ∫(f − f at the start)², for the paper's source test.
+  /// As above, but source = ∫(f·exp(−decay) − f at the start)², for the paper's source test.
   reaction_and_source_deviation
 };
 

@@ -50,6 +50,9 @@ public:
   Transported &carry(const Task &task, const PointList &points, std::span<const double> scales);
 
 private:
+  /// For the paper's scheme: f at the start of each path, times the time that the path has lasted.
+  std::vector<double> source_gains(const Task &task, const PointList &points,
+                                   std::span<const double> scales);
   void evaluate_level(const Task &task, std::size_t level);
   void carry_errors(const Snapshot &snapshot);
   void take_boundary_values();
