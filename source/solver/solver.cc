@@ -4,6 +4,7 @@
 #include <adelm/parallel/collective.h>
 #include <adelm/problem/survey.h>
 #include <adelm/solver/check_settings.h>
+#include <adelm/solver/checkpoint.h>
 #include <adelm/solver/observation.h>
 
 #include <fmt/core.h>
@@ -52,8 +53,8 @@ std::unique_ptr<Controller> make_controller(Context &context) {
 
 class Solver::Implementation {
 public:
-  Implementation(const Problem &problem, const Settings &given, MPI_Comm original)
-      : communicator(original), settings(given) {
+  Implementation(Problem posed, const Settings &given, MPI_Comm original)
+      : communicator(original), problem(std::move(posed)), settings(given) {
     const Timings::Scope scope(timings, "set-up");
     check_settings(settings);
     // A 1D problem is too small to share, so every rank solves all of it.
@@ -85,7 +86,16 @@ public:
     state.statistics.error = error > 0 ? error / std::max(scale, 1e-3 * error) : 0;
   }
 
+  /// In 1D a failure on one rank would not reach the others by itself.
+  void on_all_ranks(const std::function<void()> &work_on_model) const {
+    if (model->dimension == 1)
+      collectively(communicator.handle, work_on_model);
+    else
+      work_on_model();
+  }
+
   const OwnCommunicator communicator;
+  const Problem problem;
   const Settings settings;
   Timings timings;
   std::optional<Model> model;
@@ -148,12 +158,22 @@ std::map<std::string, double> Solver::seconds() const {
   return implementation->timings.seconds();
 }
 
-void Solver::save(const std::string &) const {
-  throw RunError("Checkpoints cannot be written.");
+void Solver::save(const std::string &directory) const {
+  Implementation &run = *implementation;
+  run.start_if_new();
+  run.on_all_ranks([&] {
+    if (run.model->dimension > 1 || this_rank(run.communicator.handle) == 0)
+      save_checkpoint(directory, {run.problem, run.settings, *run.model}, run.state);
+  });
 }
 
-void Solver::load(const std::string &) {
-  throw RunError("Checkpoints cannot be read.");
+void Solver::load(const std::string &directory) {
+  Implementation &run = *implementation;
+  RunState loaded;
+  run.on_all_ranks([&] {
+    loaded = load_checkpoint(directory, {run.problem, run.settings, *run.model});
+  });
+  run.state = std::move(loaded);
 }
 
 } // namespace adelm
