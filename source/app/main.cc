@@ -2,6 +2,7 @@
 #include <adelm/app/signals.h>
 #include <adelm/parallel/collective.h>
 
+#include <deal.II/base/multithread_info.h>
 #include <fmt/core.h>
 #include <malloc.h>
 #include <unistd.h>
@@ -83,6 +84,8 @@ ExitStatus run_program(const int argc, const char *const *argv, MPI_Comm meeting
 int main(int argc, char **argv) {
   catch_signals();
   keep_freed_memory();
+  // The ranks take the cores, so deal.II must start no threads of its own.
+  dealii::MultithreadInfo::set_thread_limit(1);
   MPI_Init(&argc, &argv);
   // Apart from the solver's, on which other ranks may be waiting when one fails.
   MPI_Comm meeting_place = MPI_COMM_NULL;
