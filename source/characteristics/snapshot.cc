@@ -51,9 +51,11 @@ bool descend_tree(const std::int32_t *nodes, std::int32_t &cell, const Coordinat
 Snapshot::Snapshot(std::shared_ptr<const Forest> mesh, const int degree, const int n_components)
     : forest(std::move(mesh)), dimension(forest->geometry().dimension()), degree(degree),
       n_components(n_components), n_coefficients(std::lround(std::pow(degree + 1, dimension))),
-      record_size(n_notes + n_components * n_coefficients),
-      records(forest->cells().size() * record_size + polynomial_overreach),
-      nodes(forest->geometry().n_trees()) {
+      record_size(n_notes + n_components * n_coefficients), nodes(forest->geometry().n_trees()) {
+  // Room for fetched cells costs no memory until it is used, and saves a copy of all records.
+  const std::size_t size = forest->cells().size() * record_size + polynomial_overreach;
+  records.reserve(n_ranks(forest->communicator()) > 1 ? 2 * size : size);
+  records.resize(size);
   std::int32_t number = 0;
   for (const Cell &cell : forest->cells())
     insert(cell, number++);

@@ -17,6 +17,7 @@ struct Axis {
   double upper = 0;
   int n_cells = 1;
   bool periodic = false;
+  double rounding = rounding_distance(lower, upper);
 
   double width() const { return upper - lower; }
   double plane(const double i) const {
@@ -39,7 +40,7 @@ ADELM_VECTORIZED void locate_along(const Axis &axis, const double stride, const 
   const double n_cells = axis.n_cells;
   const double per_length = n_cells / axis.width();
   const double per_cell = 1 / n_cells;
-  const double slack = rounding_distance(axis.lower, axis.upper) * per_length;
+  const double slack = axis.rounding * per_length;
   const double limit = periodic ? n_cells : slack;
 #pragma omp simd
   for (std::size_t i = 0; i < n; ++i) {
@@ -138,8 +139,8 @@ public:
 
   bool may_meet_boundary(const Point &from, const Point &to, const double radius) const override {
     return std::ranges::any_of(walled, [&](const int d) {
-      const double lower = axes[d].lower + radius;
-      const double upper = axes[d].upper - radius;
+      const double lower = axes[d].lower + axes[d].rounding + radius;
+      const double upper = axes[d].upper - axes[d].rounding - radius;
       return !(from[d] > lower && to[d] > lower && from[d] < upper && to[d] < upper);
     });
   }

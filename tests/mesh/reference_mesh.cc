@@ -108,8 +108,9 @@ private:
     return result;
   }
 
-  static Cell identify(const dealii::CellId &id) {
-    Cell cell = {static_cast<std::int32_t>(id.get_coarse_cell_id())};
+  Cell identify(const dealii::CellId &id) const {
+    const auto &coarse_cells = triangulation.get_p4est_tree_to_coarse_cell_permutation();
+    Cell cell = {static_cast<std::int32_t>(coarse_cells[id.get_coarse_cell_id()])};
     for (const unsigned child : id.get_child_indices()) {
       ++cell.level;
       for (int d = 0; d < dim; ++d)
