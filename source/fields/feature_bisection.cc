@@ -37,8 +37,8 @@ struct Box {
 /// The extremes among the samples of a box.
 struct Probe {
   Interval values = {all_numbers.upper, all_numbers.lower};
-  Candidate highest = {};
-  Candidate lowest = {};
+  Candidate highest = {{}, 1, 0};
+  Candidate lowest = {{}, -1, 0};
   /// From lowest to highest, without the trend.
   double spread = 0;
 };
@@ -135,24 +135,14 @@ private:
     return done;
   }
 
-  /// What holds for all candidates in a cell.
-  static Candidate background_of(const Box &cell) {
-    Candidate background = {.position = {}, .sign = 0, .departure = 0, .axes = 0};
-    for (int d = 0; d < 4; ++d) {
-      const Interval slope = cell.bounds.gentle_slope[d];
-      background.trend[d] = std::clamp(0.0, slope.lower, slope.upper);
-      background.axes |= magnitude(cell.bounds.steep_slope[d]) > 0 ? 1U << d : 0;
-    }
-    return background;
-  }
-
-  Probe probe(const Box &box, const Candidate &background) {
+  Probe probe(const Box &box, const Enclosure &in_cell) {
     SpacetimeSamples coordinates;
     for (int d = 0; d < 4; ++d)
       coordinates[d] = evenly_spaced(box.sides[d], box.is_suspect(d) ? 5 : box.varies(d) ? 2 : 1);
     const SpacetimeSamples points = lattice(coordinates);
     const std::vector<double> values = field.at(points);
-    Probe seen = {.highest = background, .lowest = background};
+    Probe seen;
+
     Interval heights = seen.values;
     for (std::size_t i = 0; i < values.size(); ++i) {
       if (!std::isfinite(values[i]))
@@ -160,7 +150,7 @@ private:
       const Spacetime position = {points[0][i], points[1][i], points[2][i], points[3][i]};
       double height = values[i];
       for (int d = 0; d < 4; ++d)
-        height -= background.trend[d] * (position[d] - box.sides[d].lower);
+        height -= nearest_to_zero(in_cell.gentle_slope[d]) * (position[d] - box.sides[d].lower);
       if (height > heights.upper)
         seen.highest.position = position;
       if (height < heights.lower)
@@ -168,8 +158,7 @@ private:
       heights = hull(heights, {height, height});
       seen.values = hull(seen.values, {values[i], values[i]});
     }
-    seen.highest.sign = 1;
-    seen.lowest.sign = -1;
+
     seen.spread = std::max(0.0, width(heights));
     if (std::isfinite(width(box.bounds.value)))
       field.scale = std::max(field.scale, magnitude(seen.values));
@@ -205,7 +194,7 @@ private:
     std::vector<Box> path = {start};
     std::vector<Box> later;
     Box whole = start;
-    std::optional<Candidate> background;
+    std::optional<Enclosure> in_cell;
     double change_in_cell = 0;
     for (int visit = 0; visit < most_visits; ++visit) {
       if (path.empty() && later.empty())
@@ -228,12 +217,13 @@ private:
       const bool is_last = path.size() == n_waiting;
       // Samples are taken in cells, once each axis has had its turn.
       if (!is_last && (longest_axis(box, cell_size, varies) >= 0 ||
-                       (background && visit % std::popcount(box.suspect_axes) != 0)))
+                       (in_cell && visit % std::popcount(box.suspect_axes) != 0)))
         continue;
 
-      const bool is_first = !background;
-      background = is_first ? background_of(box) : background;
-      const Probe seen = probe(box, *background);
+      const bool is_first = !in_cell;
+      if (!in_cell)
+        in_cell = box.bounds;
+      const Probe seen = probe(box, *in_cell);
       change_in_cell = is_first ? std::min(change, seen.spread) : change_in_cell;
       const bool is_visible = seen.spread >= 0.25 * change;
       // The change at a kink shrinks with the box. That of a jump is soon all in the samples.

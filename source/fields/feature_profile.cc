@@ -36,8 +36,19 @@ struct Line {
     for (int d = 0; d < 4; ++d)
       points[d] = d == axis ? x : std::vector(x.size(), candidate.position[d]);
     height = field.at(points);
+    const double slope = trend();
     for (int i = 0; i < size(); ++i)
-      height[i] = candidate.sign * (height[i] - candidate.trend[axis] * (x[i] - center));
+      height[i] = candidate.sign * (height[i] - slope * (x[i] - center));
+  }
+
+  /// The part of the slope on which both ends agree, which no one feature can have caused.
+  double trend() const {
+    if (size() < 2)
+      return 0;
+    const int n = size();
+    const double left = (height[1] - height[0]) / (x[1] - x[0]);
+    const double right = (height[n - 1] - height[n - 2]) / (x[n - 1] - x[n - 2]);
+    return std::isfinite(left + right) ? nearest_to_zero(between(left, right)) : 0;
   }
 
   int size() const { return static_cast<int>(x.size()); }
@@ -73,10 +84,15 @@ struct Line {
     return 0;
   }
 
+  /// A small fall on one side alone is but a bend in the background.
   double prominence(const int top, const double least) const {
     const double left = fall(top, -1, least);
     const double right = fall(top, 1, least);
-    return left > 0 && right > 0 ? std::min(left, right) : left + right;
+    if (left > 0 && right > 0)
+      return std::min(left, right);
+    const double bend =
+        std::max(std::abs(height.front() - height[top]), std::abs(height.back() - height[top]));
+    return left + right < 0.25 * bend ? 0 : left + right;
   }
 
   /// Where the line first sinks to a level, or meets the edge of the domain; else infinite.
@@ -109,7 +125,7 @@ bool center_along(const SearchedField &field, const int axis, Candidate &candida
   const double amplitude = line.prominence(top, least);
   if (amplitude == 0)
     return false;
-  candidate.departure = std::max(candidate.departure, amplitude);
+
   const double level = line.height[top] - amplitude / 2;
   const Interval above = {line.crossing(top, -1, level), line.crossing(top, 1, level)};
 
@@ -122,6 +138,7 @@ bool center_along(const SearchedField &field, const int axis, Candidate &candida
     position = midpoint(above);
     profile.chord[axis] = width(above);
     profile.amplitude = std::max(profile.amplitude, amplitude);
+    candidate.departure = std::max(candidate.departure, amplitude);
   } else if (width(above) < 2 * spacing) {
     position = midpoint(above);
   } else {
@@ -205,7 +222,7 @@ std::optional<Profile> measure(const SearchedField &field, const Candidate &star
     moved = false;
     profile.amplitude = 0;
     for (int axis = 0; axis < 4; ++axis)
-      if (width(field.domain[axis]) > 0 && (candidate.axes >> axis & 1U) != 0)
+      if (width(field.domain[axis]) > 0)
         moved = center_along(field, axis, candidate, profile) || moved;
     if (profile.amplitude == 0)
       return std::nullopt;

@@ -55,7 +55,7 @@ void scan(const SearchedField &field, const SpacetimeSamples &coordinates,
     if (!(std::abs(at(i + near) - at(i - near) - 2 * near * rise) < 0.8 * std::abs(bulge)))
       return; // Beside a jump, most of the departure is on one side.
     Candidate candidate = {{}, std::copysign(1.0, bulge), std::abs(bulge)};
-    candidate.trend[axis] = rise / step;
+
     std::array<double, 4> cell = {};
     std::size_t index = first + stride * i;
     for (int d = 0; d < 4; index /= coordinates[d++].size()) {
@@ -160,8 +160,7 @@ void search_smooth_pulses(SearchedField &field, const Spacetime &narrowest, Feat
   }
   Candidates candidates;
   scan(field, coordinates, on_lattice(field, coordinates), time_axis, candidates);
-  for (auto &[cell, candidate] : candidates)
-    candidate.axes = 1U << time_axis;
+
   record(field, candidates, 0, list);
 }
 

@@ -5,9 +5,6 @@
 #include <adelm/fields/expression_field.h>
 #include <adelm/fields/plugin_field.h>
 
-#include <fmt/core.h>
-
-#include <algorithm>
 #include <cmath>
 
 namespace adelm {
@@ -123,16 +120,6 @@ struct Maker {
 };
 
 } // namespace
-
-void check_n_components(const int n, const FieldContext &context, const std::string &advice) {
-  if (std::ranges::count(context.n_components, n) > 0)
-    return;
-  std::string allowed;
-  for (const int count : context.n_components)
-    allowed += fmt::format("{}{}", allowed.empty() ? "" : " or ", count);
-  throw InputError(fmt::format("the field has {} component{}, but needs {} in {}D.{}", n,
-                               n == 1 ? "" : "s", allowed, context.dimension, advice));
-}
 
 std::shared_ptr<Evaluator> make_evaluator(const Field &field, FieldContext &context) {
   try {

@@ -7,6 +7,11 @@
 #include <limits>
 #include <string>
 
+// Clang passes wide vectors in memory, whatever a function's target, and libmvec expects registers.
+#if defined(__x86_64__) && !defined(__clang__)
+#define ADELM_LIBMVEC
+#endif
+
 namespace adelm {
 
 namespace {
@@ -53,7 +58,7 @@ ADELM_VECTORIZED void fill_saturated(const Saturation limits, const PackRow x, P
   }
 }
 
-#if defined(__x86_64__)
+#ifdef ADELM_LIBMVEC
 
 // A routine of one argument ignores the register that holds the second.
 
@@ -94,7 +99,7 @@ void *find_routine(const std::string &prefix, const Operation operation) {
 
 VectorFunction::VectorFunction(const Operation operation)
     : operation(operation), saturation(saturation_of(operation)) {
-#if defined(__x86_64__)
+#ifdef ADELM_LIBMVEC
   if (__builtin_cpu_supports("avx512dq")) {
     routine = find_routine("_ZGVeN8", operation);
     loop = loop_of_8;

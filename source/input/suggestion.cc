@@ -36,14 +36,17 @@ std::string did_you_mean(const std::string &word, const std::vector<std::string>
   if (word.size() > longest_word)
     return "";
   const std::string typed = lower_case(word);
-  std::size_t least = (word.size() + 1) / 3 + 1;
+  const std::size_t most_edits = (word.size() + 1) / 3;
+  // Among words equally near, the one that starts most alike wins.
+  std::pair<std::size_t, std::size_t> best = {most_edits + 1, 0};
   std::string suggestion;
   for (const std::string &candidate : candidates) {
-    if (candidate.size() >= word.size() + least)
+    if (candidate.size() > word.size() + most_edits)
       continue;
-    if (const std::size_t distance = edit_distance(typed, lower_case(candidate));
-        distance < least) {
-      least = distance;
+    const std::string known = lower_case(candidate);
+    const std::size_t n_unlike = typed.end() - std::ranges::mismatch(typed, known).in1;
+    if (const std::pair distance(edit_distance(typed, known), n_unlike); distance < best) {
+      best = distance;
       suggestion = " Did you mean \"" + candidate + "\"?";
     }
   }

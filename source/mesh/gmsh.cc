@@ -39,10 +39,11 @@ std::vector<Element> domain_elements(const GmshFile &file, const int dimension) 
   if (highest > dimension)
     throw InputError(fmt::format("the elements are {}D, but Dimension is {}.", highest, dimension));
   if (highest < dimension)
-    throw InputError(fmt::format(
-        "there are no {0}D elements, but Dimension is {0}. Mesh it with gmsh -{0}; and once there are "
-        "physical groups, put the domain in one, as Gmsh saves nothing else.",
-        dimension));
+    throw InputError(
+        fmt::format("there are no {0}D elements, but Dimension is {0}. Mesh it with gmsh -{0}; and "
+                    "once there are "
+                    "physical groups, put the domain in one, as Gmsh saves nothing else.",
+                    dimension));
   std::ranges::stable_sort(elements, {}, [](const Element &element) {
     return std::pair(element.entity, element.shape);
   });
@@ -62,9 +63,10 @@ bool needs_splitting(const std::vector<Element> &elements, const GmshFile &file)
     n_corners += shape.n_corners;
   }
   if (const std::size_t n_cells = split ? n_corners : elements.size(); n_cells > most_cells)
-    throw InputError(fmt::format("there would be {} cells, and the limit is {}. The mesh need only show "
-                                 "the shape of the domain; the solver refines it.",
-                                 n_cells, most_cells));
+    throw InputError(
+        fmt::format("there would be {} cells, and the limit is {}. The mesh need only show "
+                    "the shape of the domain; the solver refines it.",
+                    n_cells, most_cells));
   return split;
 }
 
@@ -77,7 +79,8 @@ void check_flat(const std::vector<Element> &elements, const GmshFile &file, cons
         reach[d] = std::max(reach[d], std::abs(file.nodes[element.corners[k]][d] - origin[d]));
   for (int d = dimension; d < 3; ++d)
     if (reach[d] > 1e-9 * std::ranges::max(reach))
-      throw InputError(fmt::format("{} varies by {:g}, but must be constant in {}D.", "xyz"[d], reach[d], dimension));
+      throw InputError(fmt::format("{} varies by {:g}, but must be constant in {}D.", "xyz"[d],
+                                   reach[d], dimension));
 }
 
 struct Face {
@@ -138,11 +141,12 @@ std::vector<std::array<int, 6>> label_boundary(const std::vector<Element> &eleme
   for (const Element &element : file.elements) {
     if (topology(element.shape).dimension != mesh.dimension - 1)
       continue;
-    const auto found = std::ranges::equal_range(faces, corners_of(element), {}, &Face::nodes);
+    const NodeSet nodes = corners_of(element);
+    const auto face = std::ranges::lower_bound(faces, nodes, {}, &Face::nodes);
     for (const int group : file.group_lists[element.groups]) {
       last_id = std::max(last_id, group);
-      if (!found.empty())
-        groups[found.begin() - faces.begin()].insert(group);
+      if (face != faces.end() && face->nodes == nodes)
+        groups[face - faces.begin()].insert(group);
     }
   }
 

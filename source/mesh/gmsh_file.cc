@@ -87,7 +87,8 @@ public:
       in.end_section();
     }
     if (file.elements.empty())
-      throw InputError("there are no elements; the file was cut short, or saved before it was meshed.");
+      throw InputError(
+          "there are no elements; the file was cut short, or saved before it was meshed.");
     return std::move(file);
   }
 

@@ -105,15 +105,15 @@ Number GmshScanner::number() {
     return std::bit_cast<Number>(bytes);
   }
   const std::string_view text = word();
+  if (position == content.size())
+    fail(cut_short);
   const char *const last = text.data() + text.size();
   Number value = 0;
   const auto [end, error] = std::from_chars(text.data() + (text[0] == '+' ? 1 : 0), last, value);
   if (error != std::errc() || end != last)
-    fail(position == content.size()
-             ? cut_short
-             : fmt::format("\"{}\" stands where a {}number should{}", printable(text),
-                           std::is_integral_v<Number> ? "whole " : "",
-                           end != last && *end == ',' ? "; a decimal comma is not allowed" : ""));
+    fail(fmt::format("\"{}\" stands where a {}number should{}", printable(text),
+                     std::is_integral_v<Number> ? "whole " : "",
+                     end != last && *end == ',' ? "; a decimal comma is not allowed" : ""));
   return value;
 }
 

@@ -1,3 +1,13 @@
 adelm_add_test(gridded_data SOURCES ascii_data.cc cf_conventions.cc data_field.cc netcdf_data.cc)
 target_include_directories(test_gridded_data SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
 target_link_libraries(test_gridded_data PRIVATE ${NETCDF_LIBRARY})
+adelm_add_test(fields SOURCES expression_syntax.cc expression_values.cc features.cc field_kinds.cc)
+foreach(plugin plugin future_plugin)
+  add_library(test_${plugin} MODULE plugin.c)
+  target_include_directories(test_${plugin} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  add_dependencies(test_fields test_${plugin})
+endforeach()
+target_compile_definitions(test_future_plugin PRIVATE FROM_THE_FUTURE)
+target_compile_definitions(test_fields PRIVATE
+  PLUGIN="$<TARGET_FILE:test_plugin>" FUTURE_PLUGIN="$<TARGET_FILE:test_future_plugin>"
+  NO_LIBRARY="${CMAKE_CURRENT_SOURCE_DIR}/plugin.c")

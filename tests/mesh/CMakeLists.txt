@@ -8,3 +8,6 @@ adelm_add_test(snapshot SOURCES snapshot.cc RANKS 1 3)
 foreach(name geometry forest snapshot)
   target_link_libraries(test_${name} PRIVATE mesh_fixtures)
 endforeach()
+
+adelm_add_test(gmsh SOURCES gmsh.cc)
+target_compile_definitions(test_gmsh PRIVATE GMSH_FILES="${CMAKE_CURRENT_SOURCE_DIR}/gmsh_files")

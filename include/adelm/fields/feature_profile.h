@@ -54,10 +54,6 @@ struct Candidate {
   double sign;
   /// Much smaller departures are not the feature.
   double departure;
-  /// The slope of the background.
-  Spacetime trend = {};
-  /// Bit d is set if it may be narrow along axis d.
-  unsigned axes = 0b1111;
 };
 
 /// A feature as measured.

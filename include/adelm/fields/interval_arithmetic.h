@@ -22,6 +22,9 @@ inline double midpoint(const Interval a) {
 inline double magnitude(const Interval a) {
   return std::max(-a.lower, a.upper);
 }
+inline double nearest_to_zero(const Interval a) {
+  return std::max(a.lower, std::min(a.upper, 0.0));
+}
 inline bool contains(const Interval a, const double x) {
   return a.lower <= x && x <= a.upper;
 }

@@ -1,0 +1,86 @@
+// Times formulas in batches of 128 points, beside dealii::FunctionParser on the same points.
+
+#include <adelm/fields/make_evaluator.h>
+
+#include <deal.II/base/function_parser.h>
+#include <deal.II/lac/vector.h>
+
+#include <fmt/core.h>
+
+#include <cmath>
+#include <ctime>
+#include <numbers>
+#include <random>
+
+namespace {
+
+constexpr std::size_t n_points = 128;
+using Row = std::array<double, n_points>;
+
+/// The least processor time of several rounds, in nanoseconds a point.
+template <typename Work>
+double time_per_point(const int n_batches, const Work work) {
+  double least = std::numeric_limits<double>::infinity();
+  for (int round = 0; round < 5; ++round) {
+    const std::clock_t start = std::clock();
+    for (int batch = 0; batch < n_batches; ++batch)
+      work();
+    least = std::min(least, static_cast<double>(std::clock() - start));
+  }
+  return least * 1e9 / CLOCKS_PER_SEC / n_batches / n_points;
+}
+
+/// Prints a row of the table. False if the two give different values.
+bool compare(const std::string &name, const std::string &text, const int n_components) {
+  constexpr double time = 0.3;
+  std::mt19937 random(1);
+  std::array<Row, 2> x;
+  for (Row &row : x)
+    for (double &coordinate : row)
+      coordinate = std::uniform_real_distribution()(random);
+
+  adelm::FieldContext context;
+  context.n_components = {n_components};
+  const auto field = adelm::make_evaluator(adelm::Expression{text}, context);
+  std::array<Row, 2> values = {};
+  const std::array rows = {values[0].data(), values[1].data()};
+  Row times;
+  times.fill(time);
+  const auto time_ours = [&](const double *own_times) {
+    return time_per_point(10'000, [&] {
+      field->evaluate({n_points, {x[0].data(), x[1].data()}, time, own_times}, rows.data());
+    });
+  };
+  const double at_own_times = time_ours(times.data());
+  const double at_one_time = time_ours(nullptr);
+
+  dealii::FunctionParser<2> parser(n_components, time);
+  parser.initialize("x,y,t", text, {{"pi", std::numbers::pi}}, true);
+  dealii::Vector<double> value(n_components);
+  double difference = 0;
+  const double theirs = time_per_point(200, [&] {
+    for (std::size_t i = 0; i < n_points; ++i) {
+      parser.vector_value({x[0][i], x[1][i]}, value);
+      difference = std::max(difference, std::abs(value[0] - values[0][i]));
+    }
+  });
+  fmt::print("{:<10}{:>10.2f}{:>11.2f}{:>16.1f}{:>8.0f}\n", name, at_one_time, at_own_times, theirs,
+             theirs / at_one_time);
+  return difference < 1e-13;
+}
+
+} // namespace
+
+int main() {
+  fmt::print("ns a point  one time  own times  FunctionParser   ratio\n");
+  const bool agree =
+      compare("swirl", "sin(pi*x)^2*sin(2*pi*y)*cos(pi*t/2); -sin(pi*y)^2*sin(2*pi*x)*cos(pi*t/2)",
+              2) &&
+      compare("linear", "2*y; -x/2", 2) &&
+      compare("Gaussian", "exp(-((x-t)^2+(y-0.5)^2)/(2*0.1^2))", 1) &&
+      compare("needle", "exp(-((x-t)^2+(y-0.5)^2)/(2*0.004^2))", 1) &&
+      compare("front", "erfc((x-t)/(2*sqrt(1e-6*t)))", 1);
+  if (!agree)
+    fmt::print("The values differ.\n");
+  return agree ? 0 : 1;
+}

@@ -1,0 +1,32 @@
+# cmake -S . -B build-fuzz -DCMAKE_CXX_COMPILER=clang++ -DADELM_FUZZ=ON
+# cmake --build build-fuzz --target fuzz_gmsh
+# mkdir corpus && build-fuzz/tests/fuzz/fuzz_gmsh -max_total_time=60 corpus tests/mesh/gmsh_files
+option(ADELM_FUZZ "Build the libFuzzer targets; needs Clang" OFF)
+
+# adelm_add_fuzzer(NAME source ...): NAME.cc with the library's sources that it reaches, all under
+# the sanitizers. Without ADELM_FUZZ it is only compiled, so that it keeps up with the library.
+function(adelm_add_fuzzer name)
+  if(ADELM_FUZZ)
+    list(TRANSFORM ARGN PREPEND ${PROJECT_SOURCE_DIR}/source/)
+    add_executable(fuzz_${name} ${name}.cc ${ARGN})
+    set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+    target_compile_options(fuzz_${name} PRIVATE ${sanitizers} -O1 -gline-tables-only)
+    target_compile_definitions(fuzz_${name} PRIVATE _GLIBCXX_ASSERTIONS)
+    target_link_options(fuzz_${name} PRIVATE ${sanitizers})
+  else()
+    add_library(fuzz_${name} OBJECT ${name}.cc)
+  endif()
+  target_include_directories(fuzz_${name} PRIVATE ${PROJECT_SOURCE_DIR}/include)
+  target_link_libraries(fuzz_${name} PRIVATE fmt::fmt ZLIB::ZLIB ${CMAKE_DL_LIBS})
+endfunction()
+
+adelm_add_fuzzer(expression
+  fields/constants.cc fields/expression_enclosure.cc fields/expression_field.cc
+  fields/expression_functions.cc fields/expression_graph.cc fields/expression_parser.cc
+  fields/expression_program.cc fields/expression_smoothness.cc fields/expression_tokens.cc
+  fields/feature_bisection.cc fields/feature_profile.cc fields/feature_sampling.cc
+  fields/features.cc fields/field_context.cc fields/interval_arithmetic.cc fields/operation.cc
+  fields/vector_math.cc input/cells.cc input/suggestion.cc)
+adelm_add_fuzzer(gmsh
+  input/cells.cc input/text_file.cc mesh/cell_builder.cc mesh/element_shape.cc mesh/gmsh.cc
+  mesh/gmsh_file.cc mesh/gmsh_scanner.cc)
