@@ -1,9 +1,9 @@
 target_sources(adelm PRIVATE
   constants.cc expression_enclosure.cc expression_field.cc expression_functions.cc
   expression_graph.cc expression_parser.cc expression_program.cc expression_smoothness.cc
-  expression_tokens.cc feature_bisection.cc feature_profile.cc feature_sampling.cc features.cc
-  field_context.cc interval_arithmetic.cc make_evaluator.cc operation.cc plugin_field.cc
-  vector_math.cc)
+  expression_tokens.cc feature_bisection.cc feature_profile.cc feature_range_search.cc
+  feature_sampling.cc features.cc field_context.cc interval_arithmetic.cc make_evaluator.cc
+  operation.cc plugin_field.cc vector_math.cc)
 target_link_libraries(adelm PRIVATE ${CMAKE_DL_LIBS})
 
 # Gridded data

@@ -115,7 +115,6 @@ int GraphBuilder::rounds_to_nonzero(const int node) {
 int GraphBuilder::simplify(const Operation operation, const int a, const int b, const int c) {
   switch (operation) {
   case Operation::add:
-    return is(b, 0) ? a : -1;
   case Operation::subtract:
     return is(b, 0) ? a : -1;
   case Operation::multiply:

@@ -27,11 +27,10 @@ struct Box {
   Enclosure bounds;
   /// Bit d is set if something may hide along axis d.
   unsigned suspect_axes = 0;
+  unsigned varying_axes = 0;
 
   bool is_suspect(const int d) const { return (suspect_axes >> d & 1U) != 0; }
-  bool varies(const int d) const {
-    return magnitude(bounds.gentle_slope[d]) > 0 || magnitude(bounds.steep_slope[d]) > 0;
-  }
+  bool varies(const int d) const { return (varying_axes >> d & 1U) != 0; }
 };
 
 /// The extremes among the samples of a box.
@@ -65,18 +64,16 @@ public:
 
 private:
   Box examine(const SpacetimeBox &sides) const {
-    Region region = {.time = sides[time_axis], .boundary_id = field.boundary_id};
-    for (int d = 0; d < 3; ++d) {
-      region.lower[d] = sides[d].lower;
-      region.upper[d] = sides[d].upper;
-    }
+
     Spacetime resolution;
     for (int d = 0; d < 4; ++d)
       resolution[d] = std::min(field.spacing[d], width(sides[d]) / cell_size);
-    Box box = {sides,
-               field.evaluator.enclose(field.component, region, resolution).value_or(Enclosure{})};
+    Box box = {sides, field.evaluator.enclose(field.component, field.region(sides), resolution)
+                          .value_or(Enclosure{})};
     for (int d = 0; d < 4 && box.bounds.steep_change > field.negligible(); ++d) {
       const Interval slope = box.bounds.steep_slope[d];
+      if (magnitude(slope) > 0 || magnitude(box.bounds.gentle_slope[d]) > 0)
+        box.varying_axes |= 1U << d;
       const bool at_edge =
           sides[d].lower == field.domain[d].lower || sides[d].upper == field.domain[d].upper;
       const double steepness = at_edge ? magnitude(slope) : std::min(slope.upper, -slope.lower);
@@ -95,23 +92,10 @@ private:
     return {examine(low), examine(high)};
   }
 
-  /// The eligible axis with the most spacings, if these are more than `least`; else −1.
-  template <typename Predicate>
-  int longest_axis(const Box &box, double least, const Predicate eligible) const {
-    int axis = -1;
-    for (int d = 0; d < 4; ++d)
-      if (const double length = width(box.sides[d]);
-          length > least * field.spacing[d] && length > 16 * field.finest(d) && eligible(d)) {
-        least = length / field.spacing[d];
-        axis = d;
-      }
-    return axis;
-  }
-
   int axis_to_localize(const Box &box, const bool along_features) const {
-    return longest_axis(box, cell_size, [&](const int d) {
-      return along_features ? d != time_axis || box.varies(d) : box.is_suspect(d);
-    });
+    constexpr unsigned space_axes = 0b111;
+    return field.longest_axis(box.sides, cell_size,
+                              along_features ? space_axes | box.varying_axes : box.suspect_axes);
   }
 
   /// Splits breadth first, so that at the limit all boxes are alike in size. Those with the
@@ -208,15 +192,15 @@ private:
       const double change = box.bounds.steep_change;
       if (change <= field.negligible() || box.suspect_axes == 0)
         continue;
-      const auto varies = [&](const int d) { return box.varies(d); };
-      const int axis =
-          longest_axis(box, std::isinf(width(box.bounds.value)) ? pole_size : 0, varies);
+
+      const int axis = field.longest_axis(
+          box.sides, std::isinf(width(box.bounds.value)) ? pole_size : 0, box.varying_axes);
       const std::size_t n_waiting = path.size();
       if (axis >= 0)
         push_suspects(halves(box, axis), path);
       const bool is_last = path.size() == n_waiting;
       // Samples are taken in cells, once each axis has had its turn.
-      if (!is_last && (longest_axis(box, cell_size, varies) >= 0 ||
+      if (!is_last && (field.longest_axis(box.sides, cell_size, box.varying_axes) >= 0 ||
                        (in_cell && visit % std::popcount(box.suspect_axes) != 0)))
         continue;
 

@@ -134,9 +134,10 @@ bool center_along(const SearchedField &field, const int axis, Candidate &candida
   const double before = position;
   // A smooth tail that the edge cuts off is no feature, so more is asked there.
   const bool at_edge = above.lower == line.domain.lower || above.upper == line.domain.upper;
-  if (width(above) < (at_edge ? spacing / 8 : spacing)) {
+  const double chord = std::max(width(above), field.least_chord[axis] / (at_edge ? 2 : 1));
+  if (chord < (at_edge ? spacing / 8 : spacing)) {
     position = midpoint(above);
-    profile.chord[axis] = width(above);
+    profile.chord[axis] = chord;
     profile.amplitude = std::max(profile.amplitude, amplitude);
     candidate.departure = std::max(candidate.departure, amplitude);
   } else if (width(above) < 2 * spacing) {
@@ -201,8 +202,23 @@ std::vector<double> SearchedField::at(const SpacetimeSamples &points) const {
   return std::move(values[component]);
 }
 
+Region SearchedField::region(const SpacetimeBox &sides) const {
+  const auto &[x, y, z, t] = sides;
+  return {{x.lower, y.lower, z.lower}, {x.upper, y.upper, z.upper}, t, boundary_id};
+}
+
 double SearchedField::finest(const int axis) const {
   return 1e-15 * std::max(magnitude(domain[axis]), spacing[axis]);
+}
+
+int SearchedField::longest_axis(const SpacetimeBox &box, double least, const unsigned axes) const {
+  int axis = -1;
+  for (int d = 0; d < 4; ++d)
+    if ((axes >> d & 1U) != 0 && width(box[d]) > std::max(least * spacing[d], 16 * finest(d))) {
+      least = width(box[d]) / spacing[d];
+      axis = d;
+    }
+  return axis;
 }
 
 bool Profile::is_narrow(const int axis) const {
@@ -237,7 +253,9 @@ std::optional<Profile> measure(const SearchedField &field, const Candidate &star
 
 void FeatureList::add(const Profile &profile, Interval lifetime, const SearchedField &field) {
   const Interval all_times = field.domain[time_axis];
-  lifetime = hull(lifetime, {profile.center[time_axis], profile.center[time_axis]});
+  lifetime = field.evaluator.traits().steady
+                 ? all_times
+                 : hull(lifetime, {profile.center[time_axis], profile.center[time_axis]});
   lifetime = {std::max(lifetime.lower, all_times.lower), std::min(lifetime.upper, all_times.upper)};
   const auto is_same = [&](const Profile &other) {
     for (int d = 0; d < 4; ++d) {

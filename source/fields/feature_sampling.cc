@@ -153,15 +153,16 @@ void search_smooth_pulses(SearchedField &field, const Spacetime &narrowest, Feat
   SpacetimeSamples coordinates;
   for (int d = 0; d < 4; ++d) {
     const double per_spacing = field.spacing[d] / narrowest[d];
-    coordinates[d] = evenly_spaced(
-        field.domain[d],
-        n_samples(field, d,
-                  d == time_axis ? 2 * per_spacing : std::max(per_spacing, 1 / spacings_per_line)));
+    coordinates[d] =
+        evenly_spaced(field.domain[d],
+                      n_samples(field, d,
+                                d == time_axis ? 2 * per_spacing
+                                               : std::max(per_spacing, 0.5 / spacings_per_line)));
   }
   Candidates candidates;
   scan(field, coordinates, on_lattice(field, coordinates), time_axis, candidates);
 
-  record(field, candidates, 0, list);
+  record(field, candidates, field.spacing[time_axis], list);
 }
 
 } // namespace adelm

@@ -21,10 +21,10 @@ double typical_magnitude(const SearchedField &field) {
   return largest_finite(field.at(lattice(coordinates)));
 }
 
+/// Plain samples cannot miss a bump that is half a spacing wide at half height.
 bool is_nearly_resolved(const SearchedField &field, const Spacetime &narrowest) {
   constexpr double most_samples_per_interval = 32;
-  return narrowest[0] >= field.spacing[0] && narrowest[1] >= field.spacing[1] &&
-         narrowest[2] >= field.spacing[2] &&
+  return std::min({narrowest[0], narrowest[1], narrowest[2]}) >= field.spacing[0] / 2 &&
          narrowest[time_axis] * most_samples_per_interval >= field.spacing[time_axis];
 }
 
@@ -63,14 +63,18 @@ std::vector<Feature> find_features(const Evaluator &field, const int dimension,
   for (; searched.component < field.n_components(); ++searched.component) {
     searched.scale = typical_magnitude(searched);
     const Spacetime narrowest = narrowest_over_time(searched, region, 4);
+    searched.least_chord = has_bounds ? Spacetime{} : narrowest;
     if (!is_nearly_resolved(searched, narrowest)) {
       if (!has_bounds || !search_by_bisection(searched, list))
         search_by_sampling(searched, list);
+      if (!has_bounds && field.range(searched.component, region))
+        search_by_range(searched, list);
     } else if (narrowest[time_axis] < interval / 2) {
       // Bounds on a Gaussian that moves are loose, and bisection would be slow to clear it.
-      // Plain samples see a sixteenth of one that lasts half an interval.
+
       SearchedField finer = searched;
-      finer.spacing[time_axis] = interval / 2;
+      for (double &length : finer.spacing)
+        length /= 2;
       search_smooth_pulses(finer, narrowest, list);
     }
   }

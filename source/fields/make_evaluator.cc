@@ -66,6 +66,10 @@ public:
                       : Interval{factor * bounds->upper, factor * bounds->lower};
   }
 
+  std::array<double, 4> narrowest(const int component, const Region &region) const override {
+    return field->narrowest(component, region);
+  }
+
   void hold(const Interval times) override { field->hold(times); }
   double horizon(const double start) const override { return field->horizon(start); }
   std::vector<double> kinks(const Interval times) const override { return field->kinks(times); }

@@ -17,7 +17,7 @@ double value(const std::string &text) {
 }
 
 testing::AssertionResult refused(const std::string &text, const std::string &cause) {
-  return complains([&] { compiled(Expression{text, {{"width", 1}}}, 2); }, cause);
+  return is_refused([&] { compiled(Expression{text, {{"width", 1}}}, 2); }, cause);
 }
 
 std::string repeated(const std::string &part, const int n) {
@@ -102,7 +102,7 @@ TEST(Syntax, NamesTheCauseAndPlaceOfAnError) {
   };
   for (const auto &[text, cause] : causes)
     EXPECT_TRUE(refused(text, cause)) << text;
-  EXPECT_TRUE(complains([] { compiled(Expression{"x", {{"x", 1}}}); }, "both a variable"));
+  EXPECT_TRUE(is_refused([] { compiled(Expression{"x", {{"x", 1}}}); }, "both a variable"));
 }
 
 TEST(Syntax, HasLimitsFarAboveRealUse) {
@@ -117,8 +117,8 @@ TEST(Syntax, TakesOtherNamesForTheVariables) {
   EXPECT_EQ(values_at(*compiled(Expression{"x+10*z+100*s", {}, {"x", "z", "s"}}, 2), {1, 2}, 3)[0],
             321);
   EXPECT_EQ(values_at(*compiled(Expression{"r+10*t", {}, {"r"}}, 1), {1}, 3)[0], 31);
-  EXPECT_TRUE(complains([] { compiled(Expression{"x", {}, {"x"}}, 2); }, "lists 1 names"));
-  EXPECT_TRUE(complains([] { compiled(Expression{"x", {}, {"x", "x"}}, 2); }, "twice"));
+  EXPECT_TRUE(is_refused([] { compiled(Expression{"x", {}, {"x"}}, 2); }, "lists 1 names"));
+  EXPECT_TRUE(is_refused([] { compiled(Expression{"x", {}, {"x", "x"}}, 2); }, "twice"));
 }
 
 TEST(Syntax, KnowsEveryFaceOfOverlappingBoundaries) {
@@ -134,7 +134,7 @@ TEST(Syntax, KnowsEveryFaceOfOverlappingBoundaries) {
   EXPECT_EQ(values_at(*field, {}, 0, 3)[0], 7);
   EXPECT_EQ(values_at(*field, {}, 0, 5)[0], 0);
   EXPECT_EQ(values_at(*field, {}, 0, 9)[0], 5);
-  EXPECT_TRUE(complains(
+  EXPECT_TRUE(is_refused(
       [&] {
         make_evaluator(Expression{"id==wall", {{"wall", 1}}}, context);
       },
@@ -150,7 +150,7 @@ TEST(Constants, MayUseThoseBefore) {
       {"2a=1", "name=value"},     {"a=1/0", "not finite"}, {"a=x", "unknown name"},
       {"a=1;2", "one number"}};
   for (const auto &entry : causes)
-    EXPECT_TRUE(complains([&] { parse_constants(entry.first, {}); }, entry.second)) << entry.first;
+    EXPECT_TRUE(is_refused([&] { parse_constants(entry.first, {}); }, entry.second)) << entry.first;
 }
 
 TEST(Suggestion, OffersTheNearestWordIfItIsNear) {

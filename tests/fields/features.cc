@@ -173,6 +173,17 @@ TEST(Features, ReportsNothingForSmoothOrSteppedFields) {
   }
 }
 
+TEST_F(WithFiles, FindsOneNodeOfAFineGridAsAFeature) {
+  const int n = 100'001;
+  std::string table = fmt::format("# POINTS: {}\nx value\n", n);
+  for (int i = 0; i < n; ++i)
+    table += fmt::format("{} {}\n", i / (n - 1.0), std::sin(3.0 * i / n) + (i == 31'337 ? 1 : 0));
+  const auto found = features_of(DataFiles{{write("spike.txt", table)}}, 1, 0);
+  ASSERT_EQ(found.size(), 1U);
+  EXPECT_NEAR(found[0].position[0], 0.31337, 5e-6);
+  EXPECT_NEAR(found[0].width, 1e-5, 3e-6);
+}
+
 TEST(Features, PassesOverWhatTheCallerCallsNegligible) {
   const Expression faint = {"1e-8*exp(-(x-0.3)^2/1e-8)"};
   EXPECT_EQ(features_of(faint, 1, 0, 1e-9).size(), 1U);

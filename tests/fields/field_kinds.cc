@@ -65,7 +65,7 @@ TEST(Field, RefusesWhatCannotServe) {
   const auto refused = [](const Field &field, const std::string &cause) {
     FieldContext context;
     context.name = "Reaction";
-    return complains([&] { make_evaluator(field, context); }, cause);
+    return is_refused([&] { make_evaluator(field, context); }, cause);
   };
   EXPECT_TRUE(refused(Plugin{PLUGIN}, "Reaction: the field has 2 components, but needs 1"));
   EXPECT_TRUE(refused(Plugin{FUTURE_PLUGIN}, "built for version 99"));

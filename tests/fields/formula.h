@@ -1,11 +1,8 @@
 #pragma once
 
-#include <adelm/errors.h>
+#include <support/input_files.h>
+
 #include <adelm/fields/make_evaluator.h>
-
-#include <gtest/gtest.h>
-
-#include <string>
 
 namespace adelm {
 
@@ -15,6 +12,7 @@ inline std::shared_ptr<Evaluator> compiled(const Field &field, const int dimensi
   context.name = "Source";
   context.dimension = dimension;
   context.n_components = {1, 2, 3};
+  std::fill_n(context.region.upper.begin(), dimension, 1);
   return make_evaluator(field, context);
 }
 
@@ -24,17 +22,6 @@ inline Point values_at(const Evaluator &field, const Point &x, const double time
   const std::array rows = {&values[0], &values[1], &values[2]};
   field.evaluate({1, {&x[0], &x[1], &x[2]}, time, nullptr, &id}, rows.data());
   return values;
-}
-
-template <typename Action>
-testing::AssertionResult complains(const Action action, const std::string &cause) {
-  try {
-    action();
-    return testing::AssertionFailure() << "accepted";
-  } catch (const InputError &error) {
-    return testing::AssertionResult(std::string(error.what()).find(cause) != std::string::npos)
-           << error.what();
-  }
 }
 
 } // namespace adelm

@@ -25,6 +25,7 @@ adelm_add_fuzzer(expression
   fields/expression_functions.cc fields/expression_graph.cc fields/expression_parser.cc
   fields/expression_program.cc fields/expression_smoothness.cc fields/expression_tokens.cc
   fields/feature_bisection.cc fields/feature_profile.cc fields/feature_sampling.cc
+  fields/feature_range_search.cc
   fields/features.cc fields/field_context.cc fields/interval_arithmetic.cc fields/operation.cc
   fields/vector_math.cc input/cells.cc input/suggestion.cc)
 adelm_add_fuzzer(gmsh

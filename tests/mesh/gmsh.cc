@@ -1,8 +1,7 @@
-#include <adelm/errors.h>
+#include <support/input_files.h>
+
 #include <adelm/mesh/gmsh.h>
 #include <adelm/mesh/gmsh_file.h>
-
-#include <gtest/gtest.h>
 
 #include <algorithm>
 #include <cmath>
@@ -18,7 +17,7 @@ const std::string folder = GMSH_FILES "/";
 const std::array plates = {"plate_22.msh", "plate_41.msh", "plate_22_binary.msh",
                            "plate_41_binary.msh"};
 
-std::string bytes_of(const std::string &name) {
+std::string sample(const std::string &name) {
   std::ostringstream bytes;
   bytes << std::ifstream(folder + name, std::ios::binary).rdbuf();
   return bytes.str();
@@ -42,13 +41,7 @@ CoarseMesh mesh_of(const std::string &content, const int dimension) {
 
 testing::AssertionResult refused(const std::string &content, const int dimension,
                                  const std::string &cause) {
-  try {
-    mesh_of(content, dimension);
-    return testing::AssertionFailure() << "accepted";
-  } catch (const InputError &error) {
-    return testing::AssertionResult(std::string(error.what()).find(cause) != std::string::npos)
-           << error.what();
-  }
+  return is_refused([&] { mesh_of(content, dimension); }, cause);
 }
 
 /// The integral of the Jacobian, which the two-point Gauss rule gives exactly.
@@ -92,9 +85,11 @@ std::set<Point> centers(const CoarseMesh &mesh, const std::vector<int> &ids) {
 
 const std::vector<std::string> square = {"0 0 0", "1 0 0", "1 1 0", "0 1 0"};
 
+using Gmsh = WithFiles;
+
 } // namespace
 
-TEST(Gmsh, GivesOneMeshFromAllFourFormats) {
+TEST_F(Gmsh, GivesOneMeshFromAllFourFormats) {
   const CoarseMesh first = read_gmsh(folder + plates[0], 2);
   for (const char *name : plates) {
     SCOPED_TRACE(name);
@@ -116,7 +111,7 @@ TEST(Gmsh, GivesOneMeshFromAllFourFormats) {
   }
 }
 
-TEST(Gmsh, SplitsPrismsAndTetrahedraIntoMatchingHexahedra) {
+TEST_F(Gmsh, SplitsPrismsAndTetrahedraIntoMatchingHexahedra) {
   const CoarseMesh mesh = read_gmsh(folder + "column.msh", 3);
   EXPECT_EQ(mesh.cells.size(), 2U * 6 + 6 * 4);
   EXPECT_NEAR(volume(mesh), 2, 1e-14);
@@ -138,7 +133,7 @@ TEST(Gmsh, SplitsPrismsAndTetrahedraIntoMatchingHexahedra) {
             mesh.boundary_faces.size() + 2 * 3);
 }
 
-TEST(Gmsh, TurnsCellsThatRunBackwards) {
+TEST_F(Gmsh, TurnsCellsThatRunBackwards) {
   const CoarseMesh line = mesh_of(
       file_of({"0 0 0", "1 0 0", "3 0 0"}, {"15 2 4 1 3", "1 2 0 1 1 2", "1 2 0 1 3 2"}), 1);
   EXPECT_DOUBLE_EQ(volume(line), 3);
@@ -154,31 +149,28 @@ TEST(Gmsh, TurnsCellsThatRunBackwards) {
   EXPECT_EQ(centers(brick, {9}), (std::set<Point>{{1, 0.5, -1}}));
 }
 
-TEST(Gmsh, ReadsTextFromWindows) {
+TEST_F(Gmsh, ReadsTextFromWindows) {
   std::string text = "\xEF\xBB\xBF";
-  for (const char c : bytes_of("plate_41.msh"))
+  for (const char c : sample("plate_41.msh"))
     text += c == '\n' ? "\r\n" : std::string(1, c);
-  const std::string path = "plate_from_windows.msh";
-  std::ofstream(path, std::ios::binary) << text;
-  const CoarseMesh mesh = read_gmsh(path, 2);
-  std::remove(path.c_str());
+  const CoarseMesh mesh = read_gmsh(write("plate.msh", text), 2);
   EXPECT_EQ(mesh.ids_of_name, read_gmsh(folder + "plate_41.msh", 2).ids_of_name);
 }
 
-TEST(Gmsh, RefusesAFileCutAtAnyByte) {
+TEST_F(Gmsh, RefusesAFileCutAtAnyByte) {
   for (const char *name : plates) {
-    const std::string whole = bytes_of(name);
+    const std::string whole = sample(name);
     ASSERT_TRUE(whole.ends_with("$EndElements\n"));
     for (std::size_t n = 0; n + 1 < whole.size(); ++n)
       ASSERT_TRUE(refused(whole.substr(0, n), 2, n < 20 ? "" : "cut short")) << name << " " << n;
   }
 }
 
-TEST(Gmsh, NamesWhatIsWrong) {
-  EXPECT_TRUE(refused(bytes_of("plate.geo"), 2, "$MeshFormat"));
+TEST_F(Gmsh, NamesWhatIsWrong) {
+  EXPECT_TRUE(refused(sample("plate.geo"), 2, "$MeshFormat"));
   EXPECT_TRUE(refused("$MeshFormat\n4 0 8\n", 2, "format 4 is not read"));
   EXPECT_TRUE(refused("$MeshFormat\r\n4.1 1 8\r\n", 2, "line ends"));
-  EXPECT_TRUE(refused(bytes_of("column.msh"), 2, "are 3D, but Dimension is 2"));
+  EXPECT_TRUE(refused(sample("column.msh"), 2, "are 3D, but Dimension is 2"));
   EXPECT_TRUE(refused(file_of(square, {"1 0 1 2"}), 2, "physical groups"));
   EXPECT_TRUE(
       refused(file_of(square, {"2 0 1 2 7"}), 2, "line 13 in $Elements, element 1 has node 7"));

@@ -31,10 +31,16 @@ struct SearchedField {
   /// The component's values.
   std::vector<double> at(const SpacetimeSamples &points) const;
 
+  Region region(const SpacetimeBox &sides) const;
+
   /// Smaller departures may be rounding.
   double negligible() const { return std::max(1e-9 * scale, least_amplitude); }
   /// Points that are closer along an axis differ by rounding.
   double finest(int axis) const;
+
+  /// Among the axes whose bits are set and that can still be halved, the one along which a box has
+  /// the most spacings, if these are more than `least`; else −1.
+  int longest_axis(const SpacetimeBox &box, double least, unsigned axes = 0b1111) const;
 
   const Evaluator &evaluator;
   int component = 0;
@@ -43,6 +49,8 @@ struct SearchedField {
   /// The distance between plain samples.
   Spacetime spacing;
   double least_amplitude = 0;
+  /// Narrower tips of gridded data are corners of its interpolation.
+  Spacetime least_chord = {};
   /// The largest magnitude seen so far.
   double scale = 0;
 };
