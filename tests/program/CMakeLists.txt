@@ -11,3 +11,6 @@ foreach(module ${modules})
   set_tests_properties(${name} PROPERTIES TIMEOUT 1800
                        ENVIRONMENT "${test_environment};ADELM_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
+
+adelm_add_test(statistics_table SOURCES statistics_table.cc)
+target_link_libraries(test_statistics_table PRIVATE adelm_output)
