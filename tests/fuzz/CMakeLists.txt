@@ -31,3 +31,11 @@ adelm_add_fuzzer(expression
 adelm_add_fuzzer(gmsh
   input/cells.cc input/text_file.cc mesh/cell_builder.cc mesh/element_shape.cc mesh/gmsh.cc
   mesh/gmsh_file.cc mesh/gmsh_scanner.cc)
+adelm_add_fuzzer(dates_and_units fields/calendar.cc fields/units.cc input/cells.cc)
+adelm_add_fuzzer(data_files
+  fields/ascii_data.cc fields/axis_locator.cc fields/calendar.cc fields/data_axis.cc
+  fields/data_field.cc fields/data_series.cc fields/nearest_valid.cc fields/netcdf_data.cc
+  fields/netcdf_file.cc fields/netcdf_header.cc fields/netcdf_layout.cc fields/range_pyramid.cc
+  fields/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
+target_include_directories(fuzz_data_files SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
+target_link_libraries(fuzz_data_files PRIVATE ${NETCDF_LIBRARY})

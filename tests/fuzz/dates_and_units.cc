@@ -1,0 +1,24 @@
+#include <adelm/fields/calendar.h>
+#include <adelm/fields/units.h>
+
+#include <cmath>
+#include <cstdint>
+#include <cstdlib>
+
+using namespace adelm;
+
+extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
+  const std::string_view text(reinterpret_cast<const char *>(data), size);
+  if (!std::isnormal(parse_units(text).factor()))
+    std::abort();
+
+  using enum Calendar;
+  for (const Calendar calendar : {standard, julian, no_leap, all_leap, days_360})
+    if (const auto date = parse_date(text, calendar)) {
+      // A time zone can move the date beyond the years that may be written.
+      const auto again = parse_date(format_date(*date, calendar), calendar);
+      if (again && std::abs(again->seconds_since(*date)) > 1e-6)
+        std::abort();
+    }
+  return 0;
+}
