@@ -1,6 +1,7 @@
 #include <adelm/characteristics/snapshot.h>
 
 #include <adelm/characteristics/polynomials.h>
+#include <adelm/fields/simd.h>
 #include <adelm/parallel/collective.h>
 #include <adelm/parallel/exchange.h>
 
@@ -19,31 +20,39 @@ static_assert(sizeof(Snapshot::Notes) == Snapshot::n_notes * sizeof(double));
 constexpr std::size_t header_size = sizeof(Cell) / sizeof(double);
 using Header = std::array<double, header_size>;
 
-/// Walks down from the root in `cell`, and leaves there the cell that it reaches. False, with
-/// nothing changed, if that cell is not known here.
+/// Points that walk down their trees in step, which hides the wait for each node.
+struct Walkers {
+  static constexpr int size = 32;
+  std::array<std::array<double, size>, 3> xi = {};
+  /// At first the entries of the roots; at last those where the walks end.
+  std::array<std::int32_t, size> node = {};
+};
+
+/// Each step doubles ξ and takes off its whole part, which is exact. Leaves ξ within the cells.
 template <int dimension>
-bool descend_tree(const std::int32_t *nodes, std::int32_t &cell, const Coordinates &xi,
-                  const std::size_t point) {
-  constexpr int depth = deepest_level(dimension);
-  constexpr std::int64_t n = std::int64_t{1} << depth;
-  std::array<std::int64_t, dimension> index;
-  for (int d = 0; d < dimension; ++d)
-    index[d] = std::min(static_cast<std::int64_t>(xi[d][point] * n), n - 1);
-  int shift = depth;
-  std::int32_t node = nodes[cell];
-  while (node > 0) {
-    --shift;
-    for (int d = 0; d < dimension; ++d)
-      node += static_cast<std::int32_t>(index[d] >> shift & 1) << d;
-    node = nodes[node];
+ADELM_VECTORIZED void walk_down(const std::int32_t *nodes, Walkers &walkers) {
+  for (int any_inner = 1; any_inner != 0;) {
+    std::array<std::int32_t, Walkers::size> child;
+#pragma omp simd
+    for (int k = 0; k < Walkers::size; ++k) {
+      const double moves = walkers.node[k] > 0 ? 1 : 0;
+      double offset = 0;
+      for (int d = 0; d < dimension; ++d) {
+        const double upper = walkers.xi[d][k] >= 0.5 ? moves : 0;
+        walkers.xi[d][k] = walkers.xi[d][k] * (1 + moves) - upper;
+        offset += upper * (1 << d);
+      }
+      child[k] = std::max(walkers.node[k], 0) + static_cast<std::int32_t>(offset);
+    }
+    for (std::int32_t &entry : child)
+      entry = nodes[entry];
+    any_inner = 0;
+#pragma omp simd reduction(| : any_inner)
+    for (int k = 0; k < Walkers::size; ++k) {
+      walkers.node[k] = walkers.node[k] > 0 ? child[k] : walkers.node[k];
+      any_inner |= walkers.node[k] > 0 ? 1 : 0;
+    }
   }
-  if (node == 0)
-    return false;
-  cell = ~node;
-  const auto scale = static_cast<double>(std::int64_t{2} << (depth - shift));
-  for (int d = 0; d < dimension; ++d)
-    xi[d][point] = xi[d][point] * scale - static_cast<double>(2 * (index[d] >> shift) + 1);
-  return true;
 }
 
 } // namespace
@@ -104,13 +113,29 @@ void Snapshot::insert(const Cell &cell, const std::int32_t number) const {
 void Snapshot::descend(Places &places, const std::span<const std::uint32_t> points,
                        std::vector<std::uint32_t> &missing) const {
   const Coordinates xi = places.local.write();
+  const std::size_t n = points.empty() ? places.cell.size() : points.size();
   const auto descend_all = [&]<int n_directions>() {
-    const std::size_t n = points.empty() ? places.cell.size() : points.size();
-    for (std::size_t i = 0; i < n; ++i) {
-      const std::size_t point = points.empty() ? i : points[i];
-      std::int32_t &cell = places.cell[point];
-      if (cell >= 0 && !descend_tree<n_directions>(nodes.data(), cell, xi, point))
-        missing.push_back(point);
+    for (std::size_t first = 0; first < n; first += Walkers::size) {
+      const std::size_t count = std::min<std::size_t>(Walkers::size, n - first);
+      const auto point_of = [&](const std::size_t k) {
+        return points.empty() ? first + k : points[first + k];
+      };
+      Walkers walkers;
+      for (std::size_t k = 0; k < count; ++k) {
+        const std::int32_t tree = places.cell[point_of(k)];
+        walkers.node[k] = tree < 0 ? 0 : nodes[tree];
+        for (int d = 0; d < n_directions; ++d)
+          walkers.xi[d][k] = xi[d][point_of(k)];
+      }
+      walk_down<n_directions>(nodes.data(), walkers);
+      for (std::size_t k = 0; k < count; ++k)
+        if (const std::size_t point = point_of(k); walkers.node[k] < 0) {
+          places.cell[point] = ~walkers.node[k];
+          for (int d = 0; d < n_directions; ++d)
+            xi[d][point] = 2 * walkers.xi[d][k] - 1;
+        } else if (places.cell[point] >= 0) {
+          missing.push_back(point);
+        }
     }
   };
   if (dimension == 1)
@@ -130,16 +155,22 @@ void Snapshot::fetch(const std::vector<Key> &keys) const {
   Parcels<double> replies;
   for (auto &[rank, wanted] : exchange(forest->communicator(), requests)) {
     std::sort(wanted.begin(), wanted.end());
-    auto cell = cells.end();
+    std::vector<double> &reply = replies[rank];
+    auto cell = cells.begin();
     for (const Key &key : wanted) {
-      if (cell != cells.end() && cell->contains(dimension, key))
+      if (!reply.empty() && cell->contains(dimension, key))
         continue;
-      cell = std::prev(std::ranges::partition_point(
-          cells, [&](const Cell &other) { return !(key < other.key(dimension)); }));
+      // The keys ascend, so the cell is near the last one: gallop, then bisect.
+      const auto is_not_after = [&](const Cell &other) { return !(key < other.key(dimension)); };
+      std::ptrdiff_t step = 1;
+      for (; step < cells.end() - cell && is_not_after(cell[step]); step *= 2)
+        cell += step;
+      cell = std::prev(
+          std::partition_point(cell + 1, cell + std::min(step, cells.end() - cell), is_not_after));
       const auto header = std::bit_cast<Header>(*cell);
       const std::span<const double> numbers = record(cell - cells.begin());
-      replies[rank].insert(replies[rank].end(), header.begin(), header.end());
-      replies[rank].insert(replies[rank].end(), numbers.begin(), numbers.end());
+      reply.insert(reply.end(), header.begin(), header.end());
+      reply.insert(reply.end(), numbers.begin(), numbers.end());
     }
   }
 

@@ -1,6 +1,10 @@
 #include <adelm/mesh/box_tree.h>
 
+#include <adelm/mesh/vectors.h>
+
 namespace adelm {
+
+using namespace vectors;
 
 void Bounds::include(const Point &x, const double margin) {
   for (int d = 0; d < 3; ++d) {
@@ -33,8 +37,7 @@ void BoxTree::append(const std::span<Node> leaves) {
     Bounds corners;
     for (const Node &leaf : leaves)
       corners.include(leaf.bounds.lower);
-    const int axis =
-        std::ranges::max({0, 1, 2}, {}, [&](int d) { return corners.upper[d] - corners.lower[d]; });
+    const int axis = longest_axis(corners.upper - corners.lower);
     const std::size_t half = leaves.size() / 2;
     std::ranges::nth_element(leaves, leaves.begin() + half, {}, [&](const Node &leaf) {
       return leaf.bounds.lower[axis] + leaf.bounds.upper[axis];

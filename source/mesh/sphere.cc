@@ -16,11 +16,6 @@ namespace {
 
 constexpr double quarter_pi = std::numbers::pi / 4;
 
-int longest_axis(const Point &y) {
-  const int of_two = std::abs(y[1]) > std::abs(y[0]) ? 1 : 0;
-  return std::abs(y[2]) > std::abs(y[of_two]) ? 2 : of_two;
-}
-
 /// The cells across a block of the cubed sphere, and the layers, that make cells near cubes.
 struct Layout {
   Layout(const int dimension, const double inner_radius, const double radius) {

@@ -31,6 +31,11 @@ inline Point unit(const Point &a) {
   return length > 0 ? Point{a[0] / length, a[1] / length, a[2] / length} : Point{1, 0, 0};
 }
 
+inline int longest_axis(const Point &a) {
+  const int of_two = std::abs(a[1]) > std::abs(a[0]) ? 1 : 0;
+  return std::abs(a[2]) > std::abs(a[of_two]) ? 2 : of_two;
+}
+
 /// The t in [0, 1] for which from + t·step is nearest to the origin.
 inline double nearest_fraction(const Point &from, const Point &step) {
   const double t = -inner(from, step) / inner(step, step);
