@@ -88,7 +88,10 @@ public:
   std::shared_ptr<const Leaves> adapted(const std::span<const std::int8_t> flags) const override {
     Handle next(Api::copy(forest.get(), 0), Api::destroy);
     auto flag = flags.begin();
-    for_each_leaf(*next, [&](int, Quadrant &leaf) { leaf.p.user_long = *flag++; });
+    for_each_leaf(*next, [&](int, Quadrant &leaf) {
+      leaf.p.user_long = *flag > 0 ? 1 : *flag < 0 ? -1 : 0;
+      ++flag;
+    });
     Api::coarsen(next.get(), 0, wants_merging, clear_flag);
     Api::refine(next.get(), 0, wants_splitting, clear_flag);
     Api::balance(next.get(), Api::all_neighbors, nullptr);
