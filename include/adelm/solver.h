@@ -45,6 +45,8 @@ struct Statistics {
   double mass_from_boundary = 0;
   double mass_from_source = 0;
   double mass_from_reaction = 0;
+  /// ∫∫ u ∇·b of the advective form, as the change of mass that the other three leave unexplained.
+  double mass_from_divergence = 0;
 };
 
 /// The solution on one cell, at (degree + 1)^dimension equidistant points with x running fastest.

@@ -120,9 +120,8 @@ ErrorParts AdaptiveStep::accept(RunState &state) {
   }
   global_sum(context.model.communicator, squares);
   errors.rough = std::sqrt(rough);
-  errors.smooth = std::sqrt(smooth);
-
-  record_step(context, plan, *equation, solution, snapshot, state);
+  errors.smooth =
+      std::sqrt(smooth + record_step(context, plan, *equation, solution, snapshot, state));
   state.statistics.xi = errors.gap;
   state.statistics.eta = std::sqrt(eta);
   state.statistics.zeta = std::sqrt(zeta);

@@ -50,7 +50,8 @@ public:
     if (equation.measures_deviation)
       model.source.evaluate({static_cast<std::size_t>(n), request.starts.read(first), request.time},
                             start_source.data());
-    equation.slopes({n, pair.state, request.time, nullptr, nullptr, start_source.data()},
+    const double *own_times = request.start_times.empty() ? nullptr : &request.start_times[first];
+    equation.slopes({n, pair.state, request.time, own_times, nullptr, start_source.data()},
                     pair.first_slope());
   }
 
@@ -59,7 +60,10 @@ public:
     std::fill_n(n_rejected.begin(), n_alive, 0);
     shortest =
         std::max(1e-13 * std::abs(to - from), 1e-15 * std::max(std::abs(from), std::abs(to)));
-    for (n_moving = n_alive; n_moving > 0;) {
+    n_moving = n_alive;
+    if (!request.start_times.empty())
+      hold_back(from, to);
+    while (n_moving > 0) {
       choose_end_times(to, limit);
       pair.try_substep(equation, {{n_moving, pair.state, from, times.data(),
                                    has_walls ? walls.data() : nullptr, start_source.data()},
@@ -85,6 +89,15 @@ public:
   }
 
 private:
+  /// Paths whose time has not come wait for it, or sit out the segment.
+  void hold_back(const double from, const double to) {
+    for (int i = n_moving - 1; i >= 0; --i) {
+      times[i] = std::clamp(request.start_times[path[i]], std::min(from, to), std::max(from, to));
+      if (times[i] == to)
+        exchange(i, --n_moving);
+    }
+  }
+
   // The stages of a substep lie at most half of it apart.
   void choose_end_times(const double to, const SamplingSchedule::Limit limit) {
     for (int i = 0; i < n_moving; ++i) {

@@ -21,14 +21,16 @@ std::vector<std::vector<double> *> Transported::channels() {
 }
 
 Transported &Transport::carry(const Task &task, const PointList &points,
-                              const std::span<const double> scales) {
+                              const std::span<const double> scales,
+                              const std::span<const double> own_times) {
   std::vector<double> times;
   for (const TimeLevel &level : task.levels)
     times.push_back(level.time);
   model.with_fields([&] {
     const Timings::Scope scope(timings, "tracing");
     if (times.back() < task.time) {
-      tracer.trace({points, scales, task.time, times, task.integrals, task.accuracy}, result.paths);
+      tracer.trace({points, scales, task.time, times, task.integrals, task.accuracy, own_times},
+                   result.paths);
     } else {
       result.paths.reset(1, 0, model.dimension, model.dimension);
       result.paths.stops[0].feet = points;

@@ -48,8 +48,8 @@ BoundaryTerms::FacePoints BoundaryTerms::survey(const Cell &cell, const int face
   const Grid grid = Grid(model.dimension, places).with(face / 2, face % 2);
   FacePoints result;
   space.map.append_points(cell, grid, result.points);
-  CellMetric metric;
-  space.map.differentiate(cell, grid, metric);
+  const auto [normals, areas] = space.map.face_metric(cell, face, grid);
+  result.areas = areas;
   const bool flow_decides = model.conditions.at(id, true) != model.conditions.at(id, false);
   PointList flow;
   if (flow_decides) {
@@ -57,16 +57,9 @@ BoundaryTerms::FacePoints BoundaryTerms::survey(const Cell &cell, const int face
     model.velocity.evaluate(result.points.at_time(time), flow.write().data());
   }
   for (int i = 0; i < grid.size(); ++i) {
-    Point normal = {};
-    for (int d = 0; d < model.dimension; ++d)
-      normal[d] = metric.inverse[face / 2][d][i];
-    const double length = std::sqrt(dot(normal, normal));
-    for (double &component : normal)
-      component /= face % 2 == 0 ? -length : length;
-    result.areas.push_back(metric.determinant[i] * length);
     const bool inflow =
         flow_decides &&
-        is_inflow(flow[i], normal, model.geometry->facet_slack(cell.tree, face), typical_speed);
+        is_inflow(flow[i], normals[i], model.geometry->facet_slack(cell.tree, face), typical_speed);
     result.conditions.push_back(model.conditions.at(id, inflow));
   }
   return result;

@@ -118,6 +118,26 @@ void CellMap::differentiate(const Cell &cell, const Grid &grid, CellMetric &metr
   }
 }
 
+FaceMetric CellMap::face_metric(const Cell &cell, const int face, const Grid &grid) const {
+  CellMetric metric;
+  const Grid where = is_cartesian ? Grid(0, {}) : grid;
+  differentiate(cell, where, metric);
+  FaceMetric result;
+  for (int i = 0; i < where.size(); ++i) {
+    Point normal = {};
+    for (int d = 0; d < model.dimension; ++d)
+      normal[d] = metric.inverse[face / 2][d][i];
+    const double length = std::sqrt(dot(normal, normal));
+    for (double &component : normal)
+      component /= face % 2 == 0 ? -length : length;
+    result.normals.push_back(normal);
+    result.areas.push_back(metric.determinant[i] * length);
+  }
+  result.normals.resize(grid.size(), Point(result.normals[0]));
+  result.areas.resize(grid.size(), double{result.areas[0]});
+  return result;
+}
+
 Point CellMap::to_unit_cube(const Cell &cell, const Point &vector) const {
   Point result = {};
   if (!boxes.empty()) {

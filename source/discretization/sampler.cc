@@ -124,6 +124,12 @@ void Sampler::judge(const std::span<const Job> batch, const Transported &transpo
     samples.square = 0;
     for (int i = 0; i < element.n_points; ++i)
       samples.square += element.weights[i] * newest[i] * newest[i];
+    samples.excess = {};
+    for (int i = 0; context.settings.bounds && i < element.n_points; ++i) {
+      const auto [lower, upper] = *context.settings.bounds;
+      const double excess = newest[i] - std::clamp(newest[i], lower, upper);
+      samples.excess[excess > 0 ? 1 : 0] += element.weights[i] * excess * excess;
+    }
     samples.checked_values = {newest[checked_point(element, 0)], newest[checked_point(element, 1)]};
     if (plan.task.integrals == PathIntegrals::reaction_and_source_deviation)
       samples.source_deviation = mean(element, transported.paths.stops[0].source, c * stride);

@@ -12,16 +12,16 @@ namespace {
 
 constexpr std::string_view header =
     "step,time,step_size,cells,unknowns,xi,eta,zeta,estimated_error,mass,min,max,"
-    "mass_from_boundary,mass_from_source,mass_from_reaction,norm,error,degree,time_order,"
-    "iterations,rejected_steps\n";
+    "mass_from_boundary,mass_from_source,mass_from_reaction,mass_from_divergence,norm,error,"
+    "degree,time_order,iterations,rejected_steps\n";
 constexpr int unknowns_column = 4;
 
 std::string row_of(const Statistics &s) {
-  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", s.step,
+  return fmt::format("{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{},{}\n", s.step,
                      s.time, s.step_size, s.cells, s.unknowns, s.xi, s.eta, s.zeta,
                      s.estimated_error.value_or(NAN), s.mass, s.min, s.max, s.mass_from_boundary,
-                     s.mass_from_source, s.mass_from_reaction, s.norm, s.error.value_or(NAN),
-                     s.degree, s.time_order, s.iterations, s.rejected_steps);
+                     s.mass_from_source, s.mass_from_reaction, s.mass_from_divergence, s.norm,
+                     s.error.value_or(NAN), s.degree, s.time_order, s.iterations, s.rejected_steps);
 }
 
 } // namespace

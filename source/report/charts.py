@@ -25,7 +25,8 @@ def draw_history(statistics: dict[str, np.ndarray], tolerance: float | None) -> 
                lines={"ξ (time)": column("xi"), "η (space)": column("eta"),
                       "ζ (coarsening)": column("zeta")})
     change = column("mass") - column("mass")[0]
-    causes = {cause: column(f"mass_from_{cause}") for cause in ("boundary", "source", "reaction")}
+    causes = {cause: column(f"mass_from_{cause}")
+              for cause in ("boundary", "source", "reaction", "divergence")}
     draw_lines(mass, f"Mass budget (at the start: {column('mass')[0]:.6g})", time,
                {"change": change, **causes, "unexplained": change - sum(causes.values())})
     draw_lines(extremes, "Range of u", time, {"max": column("max"), "min": column("min")})

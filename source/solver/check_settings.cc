@@ -1,5 +1,6 @@
 #include <adelm/solver/check_settings.h>
 
+#include <adelm/conservation/bounds.h>
 #include <adelm/discretization/backward_differences.h>
 #include <adelm/discretization/element.h>
 #include <adelm/errors.h>
@@ -67,6 +68,8 @@ void check_settings(const Settings &settings, const Model &model) {
       (model.geographic || !is_divergence_free(model)))
     throw InputError("Method/Tracer: the volume preserving tracer needs a velocity without "
                      "divergence, in a flat space. Use the adaptive one.");
+  if (settings.bounds)
+    check_initial_value(model, *settings.bounds);
   if (settings.conserve_mass && !model.conservative && !is_divergence_free(model))
     throw InputError("Method/Conserve mass: the velocity has a divergence, so the advective form "
                      "does not conserve mass. Set Equation form = conservative.");

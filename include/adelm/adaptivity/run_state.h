@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/characteristics/transport.h>
+#include <adelm/conservation/mass_ledger.h>
 #include <adelm/solver.h>
 
 #include <cstdint>
@@ -11,7 +12,7 @@
 namespace adelm {
 
 /// What has kept a step from the accuracy that it aimed at.
-enum class Limit { none, refinement, unknowns, step, tracer };
+enum class Limit { none, refinement, unknowns, step, tracer, bounds, mass };
 
 /// What a controller remembers from step to step, the same on every rank.
 struct ControlState {
@@ -49,6 +50,7 @@ struct RunState {
   /// `solution`, since going back further adds no error and saves a projection.
   std::vector<TimeLevel> levels;
   ControlState control;
+  MassLedger ledger;
   /// See Solver::shortfall().
   std::string shortfall;
 };

@@ -21,9 +21,11 @@ double norm(const Space &space, const NodeVector &values);
 
 /// Collective. Makes the solution of a plan that of the state, and counts the step. The snapshot
 /// holds that solution already. Indicators, levels and scale are left to the controller.
-void record_step(Context &context, const StepPlan &plan, const StepEquation &equation,
-                 const StepEquation::Solution &solution, std::shared_ptr<Snapshot> snapshot,
-                 RunState &state);
+/// Applies `Bounds` and `Conserve mass` to the snapshot, adds what they change to its notes of
+/// smooth error, and returns by how much the square of that error's norm has grown.
+double record_step(Context &context, const StepPlan &plan, const StepEquation &equation,
+                   const StepEquation::Solution &solution, std::shared_ptr<Snapshot> snapshot,
+                   RunState &state);
 
 /// Makes the solution of the state its newest level, and keeps this many in all.
 void build_on_solution(RunState &state, int n_levels);

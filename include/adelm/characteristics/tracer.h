@@ -39,6 +39,8 @@ struct TraceRequest {
   std::span<const double> stop_times;
   PathIntegrals integrals;
   TraceAccuracy accuracy;
+  /// If given, each path waits until a time of its own. For the adaptive tracer only.
+  std::span<const double> start_times = {};
 };
 
 /// A path that meets a boundary where flow enters and u is given ends there, and so does a forward

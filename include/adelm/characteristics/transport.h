@@ -47,7 +47,9 @@ public:
       : model(model), tracer(tracer), timings(timings) {}
 
   /// Collective; the times must be held. The result lasts until the next call.
-  Transported &carry(const Task &task, const PointList &points, std::span<const double> scales);
+  /// See TraceRequest::start_times for points with times of their own.
+  Transported &carry(const Task &task, const PointList &points, std::span<const double> scales,
+                     std::span<const double> own_times = {});
 
 private:
   /// For the paper's scheme: f at the start of each path, times the time that the path has lasted.

@@ -36,6 +36,13 @@ struct CellMetric {
   std::array<std::array<CellArray, 3>, 3> inverse;
 };
 
+/// At the points of a grid on a face: outward unit normals, and areas per unit of the reference
+/// face.
+struct FaceMetric {
+  std::vector<Point> normals;
+  std::vector<double> areas;
+};
+
 /// Takes the unit cube to the cells of any forest on the domain.
 class CellMap {
 public:
@@ -44,6 +51,7 @@ public:
   void append_points(const Cell &cell, const Grid &grid, PointList &points) const;
   Point point(const Cell &cell, const Point &xi) const;
   void differentiate(const Cell &cell, const Grid &grid, CellMetric &metric) const;
+  FaceMetric face_metric(const Cell &cell, int face, const Grid &grid) const;
   /// A vector at the centre of a cell, in the coordinates of its unit cube.
   Point to_unit_cube(const Cell &cell, const Point &vector) const;
   CellSize size(const Cell &cell) const;

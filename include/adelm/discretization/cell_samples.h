@@ -21,6 +21,8 @@ struct CellSummary {
   /// Of the newest old value: its mean square, and its fit.
   double square = 0;
   Roughness roughness = {};
+  /// How far that value lies below and above the bounds.
+  std::array<double, 2> excess = {};
   /// What probes have found between the points.
   double missed = 0;
   /// Carried from earlier steps.
