@@ -15,6 +15,13 @@ namespace {
 /// Every rank holds the values of a cubature.
 constexpr double most_points = 4e6;
 
+/// The mesh of step 0 may be too coarse for the mass, all the more when it is clipped. The paper's
+/// control builds on that mesh, so its mass is what the run has.
+bool corrects_initial_mass(const Settings &settings) {
+  return settings.conserve_mass ||
+         (settings.bounds && settings.error_control != Settings::ErrorControl::energy);
+}
+
 } // namespace
 
 // The budget's error enters the solution only if the mass is enforced. Then it must not show, also
@@ -49,7 +56,7 @@ void MassBudget::open(const Content &content) {
         !model.conservative && !settings.conserve_mass &&
         (model.geographic || !model.velocity.traits.uniform) &&
         (model.velocity.evaluator->is_distributed() || !is_divergence_free(model));
-    ledger.initial_mass = (settings.conserve_mass || settings.bounds) && content.amount > 0
+    ledger.initial_mass = corrects_initial_mass(settings)
                               ? initial_mass(context, accuracy(content, 0.5, 0))
                               : content.mass;
   }
@@ -100,8 +107,7 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
 }
 
 std::optional<double> MassBudget::mass_to_enforce(const Content &content) {
-  // The mesh of step 0 may be too coarse for the mass, all the more when it is clipped.
-  if (is_initial && (settings.conserve_mass || settings.bounds))
+  if (is_initial && corrects_initial_mass(settings))
     return ledger.initial_mass;
   if (!settings.conserve_mass)
     return std::nullopt;

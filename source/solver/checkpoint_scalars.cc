@@ -38,6 +38,7 @@ constexpr std::tuple statistics_members = {
     Member{"mass_from_boundary", &Statistics::mass_from_boundary},
     Member{"mass_from_source", &Statistics::mass_from_source},
     Member{"mass_from_reaction", &Statistics::mass_from_reaction},
+    Member{"mass_from_divergence", &Statistics::mass_from_divergence},
 };
 
 constexpr std::tuple control_members = {
@@ -58,6 +59,22 @@ constexpr std::tuple control_members = {
     Member{"limit", &ControlState::limit},
 };
 
+constexpr std::tuple ledger_members = {
+    Member{"initial_mass", &MassLedger::initial_mass},
+    Member{"largest_amount", &MassLedger::largest_amount},
+    Member{"has_divergence", &MassLedger::has_divergence},
+};
+
+constexpr std::tuple account_members = {
+    Member{"time", &MassAccount::time},
+    Member{"mass", &MassAccount::mass},
+    Member{"from_boundary", &MassAccount::from_boundary},
+    Member{"from_source", &MassAccount::from_source},
+    Member{"from_reaction", &MassAccount::from_reaction},
+    Member{"clipping", &MassAccount::clipping},
+    Member{"correction", &MassAccount::correction},
+};
+
 struct Anything {
   template <typename T>
   operator T() const;
@@ -76,7 +93,11 @@ static_assert(n_members<Statistics>() == std::tuple_size_v<decltype(statistics_m
               "List every member of Statistics above, so that checkpoints keep it.");
 static_assert(n_members<ControlState>() == std::tuple_size_v<decltype(control_members)>,
               "List every member of ControlState above, so that checkpoints keep it.");
-static_assert(n_members<RunState>() == 5 && n_members<TimeLevel>() == 2,
+static_assert(
+    n_members<MassLedger>() == std::tuple_size_v<decltype(ledger_members)> + 1 &&
+        n_members<MassAccount>() == std::tuple_size_v<decltype(account_members)>,
+    "List every member of MassLedger and MassAccount above, so that checkpoints keep it.");
+static_assert(n_members<RunState>() == 6 && n_members<TimeLevel>() == 2,
               "Keep a new member in checkpoints: by for_each_scalar(), or in checkpoint.cc.");
 
 template <typename State, typename Visit>
@@ -87,17 +108,22 @@ void for_each_scalar(State &state, const Visit &visit) {
   };
   visit_members("statistics.", state.statistics, statistics_members);
   visit_members("control.", state.control, control_members);
+  visit_members("ledger.", state.ledger, ledger_members);
+  for (std::size_t i = 0; i < state.ledger.accounts.size(); ++i)
+    visit_members("ledger." + std::to_string(i) + ".", state.ledger.accounts[i], account_members);
   visit("shortfall", state.shortfall);
 }
 
 } // namespace
 
 void store_scalars(const RunState &state, CheckpointIndex &index) {
+  index.set("ledger.n_accounts", static_cast<int>(state.ledger.accounts.size()));
   for_each_scalar(state,
                   [&](const std::string &name, const auto &value) { index.set(name, value); });
 }
 
 void restore_scalars(const CheckpointIndex &index, RunState &state) {
+  state.ledger.accounts.resize(index.get<int>("ledger.n_accounts"));
   for_each_scalar(state, [&]<typename T>(const std::string &name, T &value) {
     if (index.contains(name))
       value = index.get<T>(name);

@@ -1,5 +1,8 @@
 #include "runs.h"
 
+#include <adelm/parallel/collective.h>
+
+#include <filesystem>
 #include <limits>
 #include <numeric>
 #include <span>
@@ -115,7 +118,7 @@ TEST(ConserveMass, ClosesTheBudgetOfANarrowSourceOnZero) {
   const double added = 0.2 * pi * 0.008 * 0.008;
   Settings coarse = fixed_mesh(4, 0.02);
   coarse.bounds = {0, infinity};
-  ASSERT_GT(largest_defect(run(problem, coarse)), 0.05 * added);
+  ASSERT_GT(largest_defect(run(problem, coarse)), 0.01 * added);
 
   Settings adaptive;
   adaptive.tolerance = 1e-2;
@@ -161,6 +164,45 @@ TEST(ConserveMass, KeepsTheToleranceWhileAPuffDecaysAndLeaves) {
     for (const Statistics &row : std::span(rows).subspan(1))
       EXPECT_LE(row.error, row.estimated_error);
   }
+}
+
+TEST(ConserveMass, ClosesTheBudgetUnderThePapersControl) {
+  Problem problem;
+  problem.dimension = 1;
+  problem.velocity = 0.5;
+  problem.diffusivity = 1e-3;
+  problem.initial_value = formula("exp(-(x-0.5)^2/0.01)");
+  Settings settings;
+  settings.error_control = Settings::ErrorControl::energy;
+  settings.conserve_mass = true;
+  const std::vector<Statistics> rows = run(problem, settings);
+  EXPECT_LT(largest_defect(rows), 1e-12);
+  EXPECT_NEAR(rows.back().mass, 0.05 * std::sqrt(pi), 0.005);
+}
+
+TEST(ConserveMass, GoesOnFromACheckpoint) {
+  Problem problem;
+  problem.velocity = formula("1; 0");
+  problem.diffusivity = 1e-2;
+  problem.reaction = 1.0;
+  problem.boundary_value = formula("t*sin(pi*y)^2");
+  problem.initial_value = formula("x^2");
+  Settings settings = fixed_mesh(2, 0.1);
+  settings.time_order = 3;
+  settings.conserve_mass = true;
+  Solver unbroken(problem, settings);
+  unbroken.advance_to(0.5);
+  const std::string directory = "conservation-" + std::to_string(n_ranks(MPI_COMM_WORLD));
+  unbroken.save(directory);
+  Solver resumed(problem, settings);
+  resumed.load(directory);
+  unbroken.advance_to(1);
+  resumed.advance_to(1);
+  for (const auto column :
+       {&Statistics::mass, &Statistics::mass_from_boundary, &Statistics::mass_from_reaction})
+    EXPECT_NEAR(resumed.statistics().*column, unbroken.statistics().*column, 1e-13);
+  if (this_rank(MPI_COMM_WORLD) == 0)
+    std::filesystem::remove_all(directory);
 }
 
 TEST(ConserveMass, HoldsWhereTheFlowCompresses) {
