@@ -39,3 +39,9 @@ adelm_add_fuzzer(data_files
   fields/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
 target_include_directories(fuzz_data_files SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
 target_link_libraries(fuzz_data_files PRIVATE ${NETCDF_LIBRARY})
+adelm_add_fuzzer(parameters
+  app/binder.cc app/parameter_declarations.cc app/parameter_file.cc app/parameter_listing.cc
+  app/parameter_table.cc app/parameters.cc app/words.cc fields/constants.cc
+  fields/expression_functions.cc fields/expression_graph.cc fields/expression_parser.cc
+  fields/expression_tokens.cc fields/operation.cc fields/vector_math.cc input/cells.cc
+  input/suggestion.cc)
