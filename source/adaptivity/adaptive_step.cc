@@ -6,6 +6,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include <cstdlib>
 
 namespace adelm {
 
@@ -70,6 +72,7 @@ void AdaptiveStep::judge_time() {
   const double allowed = budget.defect(solution_norm);
   const double of_defect = ratio(time->lasting_defect, allowed);
   const double of_gap = ratio(time->lasting_gap, budget.gap(solution_norm));
+  if (getenv("DBG")) printf(" t=%.4f k=%.2e q=%d al=%.1e cells=%ld\n", plan.task.time, plan.step(), plan.order, allowed, (long)space->n_cells());
   verdict.power = std::max(n_values, 2);
   verdict.ratio = std::max(of_defect, of_gap);
   verdict.compares_orders = n_values > plan.order;

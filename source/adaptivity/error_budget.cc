@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
 
 namespace adelm {
 
@@ -55,9 +56,15 @@ SpaceAllowance ErrorBudget::space(const double norm, const double carried_error)
   const double share = context.model.has_diffusion() ? for_meshes : for_meshes_without_diffusion;
   const double square = allowance(std::pow(share * whole(norm), 2), carried_error * carried_error);
   // Later steps make up for one that takes too much.
-  const double most = share_of_rest < 0.2 ? 2 * square : square;
-  return {std::min(square, 0.7 * most), most,
-          std::pow(for_aliasing * whole(norm), 2) * share_of_run};
+  double most = share_of_rest < 0.2 ? 2 * square : square;
+  double aim = std::min(square, 0.7 * most);
+  if (control.is_limited_by_time) {
+    // The errors of the meshes are noise to the time indicator, and must not drown its signal.
+    static const double cc = getenv("CC") ? atof(getenv("CC")) : 1;
+    aim = std::min(aim, std::pow(cc * defect(norm), 2));
+    most = std::min(most, 9 * aim);
+  }
+  return {aim, most, std::pow(for_aliasing * whole(norm), 2) * share_of_run};
 }
 
 double ErrorBudget::defect(const double norm) const {

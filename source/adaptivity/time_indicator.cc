@@ -4,40 +4,46 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstdio>
+#include <cstdlib>
 
 namespace adelm {
 
 namespace {
 
-/// A function on a cell, by its Legendre modes: squared norms, and the rate at which it diffuses.
+/// A function on a cell, by its Legendre modes: squared norms, and the rates at which it diffuses.
 struct Spectrum {
   Spectrum(const Element &element, const CellSamples &samples, const CellArray &values) {
     CellArray modes;
     transform(element.dimension, element.to_modes, values.data(), modes);
-    double total = 0;
+    std::array<double, 2> squares = {1e-300, 0};
+    std::array<double, 2> slopes = {};
     for (int i = 0; i < element.n_points; ++i) {
-      const double square = modes[i] * modes[i];
-      total += square;
-      low += 2 * element.shells[i] <= element.degree ? square : 0;
-      rate += element.wave_numbers_squared[i] * square;
+      const int part = element.shells[i] <= std::max(1, element.degree / 2) ? 0 : 1;
+      squares[part] += modes[i] * modes[i];
+      slopes[part] += element.wave_numbers_squared[i] * modes[i] * modes[i];
     }
-    rate *= total > 0 ? samples.diffusivity / (total * std::pow(samples.size.longest_side, 2)) : 0;
-    high = (total - low) * samples.size.volume;
-    low *= samples.size.volume;
+    const double unit_rate = samples.diffusivity / std::pow(samples.size.longest_side, 2);
+    rate = unit_rate * (slopes[0] + slopes[1]) / (squares[0] + squares[1]);
+    low_rate = unit_rate * slopes[0] / squares[0];
+    low = squares[0] * samples.size.volume;
+    high = squares[1] * samples.size.volume;
   }
 
   /// The square of what lasts for a time. A single wave would fall exponentially, but the rate is
   /// only a mean; the error around a jump, which falls slowest, does so with the power 3/4.
   double survival(const double time) const {
-    return 1 / ((1 + rate * time) * std::sqrt(1 + rate * time));
+    return 1 / ((1 + low_rate * time) * std::sqrt(1 + low_rate * time));
   }
 
-  double low = 0;
-  double high = 0;
-  double rate = 0;
+  double low;
+  double high;
+  double rate;
+  double low_rate;
 };
 
 /// Sums squares over the cells. Noise from the errors in space lies mostly in the high modes.
+const double nf = getenv("NF") ? atof(getenv("NF")) : 0.06;
 struct NoisySum {
   void add(const Spectrum &spectrum, const double noise, const double factor) {
     squares[0] += factor * spectrum.low;
@@ -47,7 +53,8 @@ struct NoisySum {
   double norm(MPI_Comm communicator) {
     global_sum(communicator, squares);
     const auto [low, high, noise] = squares;
-    return std::sqrt(std::max(0.0, low - 0.01 * noise) + std::max(0.0, high - noise));
+    if (getenv("DBG")) printf(" [%.1e %.1e %.1e]", sqrt(low), sqrt(fabs(high)), sqrt(noise));
+    return std::sqrt(std::max(0.0, low - nf * noise) + std::max(0.0, high - noise));
   }
 
   std::array<double, 3> squares = {};

@@ -184,6 +184,7 @@ private:
 
     if (may_shorten && !step.verdict.is_acceptable()) {
       control.next_step = rounded_step(step.verdict.shorter_step(n_rejections));
+      control.is_limited_by_time = true;
       if (n_rejections > 0)
         control.order =
             std::min<std::int64_t>(control.order, std::max<std::int64_t>(2, control.order - 1));
@@ -228,6 +229,8 @@ private:
     }
     choose_next_step(step.verdict, highest_order, control);
     control.next_step = rounded_step(control.next_step);
+    if (step.verdict.ratio > 0.3 || control.lasting_time_error > 0.12 * settings.tolerance * control.scale)
+      control.is_limited_by_time = true;
     if (control.n_projections == 0) {
       control.order = std::min(2, highest_order);
       control.next_step = step.verdict.time_to_output > 0 ? step.verdict.step : control.next_step;
@@ -244,7 +247,7 @@ private:
   /// Goes back to step 0, with all that has been learnt.
   void restart(RunState &state, const double first_step) {
     const ControlState old = state.control;
-    state.control = {.next_step = first_step,
+    state.control = {.next_step = first_step, .is_limited_by_time = old.is_limited_by_time,
                      .scale = old.scale,
                      .forecast = old.forecast,
                      .tightening = old.tightening,

@@ -20,6 +20,8 @@ struct ControlState {
   double next_step = 0;
   std::int64_t order = 1;
   std::int64_t n_steps_at_order = 0;
+  /// True once the error in time has been seen to matter.
+  bool is_limited_by_time = false;
   /// The solutions so far that were built on by later ones.
   std::int64_t n_projections = 0;
   /// The mean count of a path's substeps in the latest step.
