@@ -48,10 +48,11 @@ void choose_next_step(const TimeVerdict &verdict, const int highest_order, Contr
         1.3 * verdict.ratio * verdict.ratio / std::max(verdict.cruder_ratio, 1e-300);
     const double higher =
         order < highest_order ? growth(verdict, higher_ratio, order + 2, order + 1) : 0;
-    if (order > 1 && lower >= factor) {
+    // Where the error in time does not matter, the lowest order is the cheapest.
+    if (control.is_limited_by_time ? order > 2 && lower > 1.05 * factor : order > 1 && lower >= factor) {
       next_order = order - 1;
       factor = lower;
-    } else if (higher > 1.03 * factor && control.n_steps_at_order >= 2) {
+    } else if (higher > 1.03 * factor && control.n_steps_at_order >= (order == 1 ? 1 : 2)) {
       next_order = order + 1;
       factor = std::sqrt(higher * factor);
     }
