@@ -70,16 +70,11 @@ void AdaptiveStep::judge_time() {
   time.emplace(plan, *equation, solution.values, indicators, circumstances);
   const int n_values = plan.formula().n_values;
   const double allowed = budget.defect(solution_norm);
-  const double of_defect = ratio(time->lasting_defect, allowed);
-  const double of_gap = ratio(time->lasting_gap, budget.gap(solution_norm));
-  if (getenv("DBG")) printf(" t=%.4f k=%.2e q=%d al=%.1e cells=%ld\n", plan.task.time, plan.step(), plan.order, allowed, (long)space->n_cells());
   verdict.power = std::max(n_values, 2);
-  verdict.ratio = std::max(of_defect, of_gap);
-  verdict.compares_orders = n_values > plan.order;
-  verdict.cruder_ratio =
-      ratio(time->lasting_cruder_defect, allowed) * (of_defect > 0 ? verdict.ratio / of_defect : 1);
-  verdict.survival =
-      time->lasting_gap > 0 ? std::min(1.0, time->lasting_gap / std::max(time->gap, 1e-300)) : 1;
+  verdict.ratio = std::max(ratio(time->lasting_defect, allowed), ratio(time->gap * time->survival, budget.gap(solution_norm)));
+  verdict.cruder_ratio = verdict.ratio * time->loss_by_lower_order;
+  verdict.survival = time->survival;
+  if (getenv("DBG")) printf(" t=%.4f k=%.2e q=%d al=%.1e r=%.2f cr=%.2f c=%ld\n", plan.task.time, plan.step(), plan.order, allowed, verdict.ratio, verdict.cruder_ratio, (long)space->n_cells());
 }
 
 double AdaptiveStep::tracing_ratio() const {

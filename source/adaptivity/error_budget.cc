@@ -16,6 +16,7 @@ constexpr double space_margin = 1.25;
 constexpr double for_time = 0.2;
 constexpr double for_gap = 0.17;
 constexpr double for_meshes = 0.3;
+constexpr double shifted_to_time = 0.15;
 constexpr double for_meshes_without_diffusion = 0.75;
 constexpr double for_aliasing = 0.08;
 constexpr double for_tracing = 0.04;
@@ -48,19 +49,19 @@ double ErrorBudget::whole(const double norm) const {
 
 // Where diffusion or outflow removes old errors, the room that this makes is used again.
 double ErrorBudget::allowance(const double total, const double used) const {
-  const double reusable = context.model.has_diffusion() ? (total / 2 - used) / 8 : 0;
+  const double reusable = context.model.has_diffusion() ? (0.7 * total - used) / 8 : 0;
   return std::max({(total - used) * share_of_rest, reusable, 0.05 * total * share_of_run});
 }
 
 SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {
-  const double share = context.model.has_diffusion() ? for_meshes : for_meshes_without_diffusion;
+  const double share = !context.model.has_diffusion() ? for_meshes_without_diffusion : control.is_limited_by_time ? for_meshes - shifted_to_time : for_meshes;
   const double square = allowance(std::pow(share * whole(norm), 2), carried_error * carried_error);
   // Later steps make up for one that takes too much.
   double most = share_of_rest < 0.2 ? 2 * square : square;
   double aim = std::min(square, 0.7 * most);
   if (control.is_limited_by_time) {
     // The errors of the meshes are noise to the time indicator, and must not drown its signal.
-    static const double cc = getenv("CC") ? atof(getenv("CC")) : 1;
+    static const double cc = getenv("CC") ? atof(getenv("CC")) : 0.3;
     aim = std::min(aim, std::pow(cc * defect(norm), 2));
     most = std::min(most, 9 * aim);
   }
@@ -68,7 +69,7 @@ SpaceAllowance ErrorBudget::space(const double norm, const double carried_error)
 }
 
 double ErrorBudget::defect(const double norm) const {
-  return allowance(for_time * whole(norm), control.lasting_time_error);
+  return allowance((for_time + (control.is_limited_by_time ? shifted_to_time / 2 : 0)) * whole(norm), control.lasting_time_error);
 }
 
 double ErrorBudget::gap(const double norm) const {

@@ -41,7 +41,7 @@ void choose_next_step(const TimeVerdict &verdict, const int highest_order, Contr
   double factor = growth(verdict, verdict.ratio, verdict.power, order);
   ++control.n_steps_at_order;
   int next_order = order;
-  if (verdict.compares_orders) {
+  if (verdict.cruder_ratio > 0) {
     const double lower = growth(verdict, verdict.cruder_ratio, order, order - 1);
     // The errors of successive orders are taken to fall geometrically.
     const double higher_ratio =

@@ -42,8 +42,8 @@ struct Spectrum {
   double low_rate;
 };
 
-/// Sums squares over the cells. Noise from the errors in space lies mostly in the high modes.
-const double nf = getenv("NF") ? atof(getenv("NF")) : 0.06;
+/// Sums squares over the cells. The errors in space are noise here. It fills the high modes, and
+/// leaks about half as much into the low ones, since their cells have moved.
 struct NoisySum {
   void add(const Spectrum &spectrum, const double noise, const double factor) {
     squares[0] += factor * spectrum.low;
@@ -52,9 +52,11 @@ struct NoisySum {
   }
   double norm(MPI_Comm communicator) {
     global_sum(communicator, squares);
-    const auto [low, high, noise] = squares;
-    if (getenv("DBG")) printf(" [%.1e %.1e %.1e]", sqrt(low), sqrt(fabs(high)), sqrt(noise));
-    return std::sqrt(std::max(0.0, low - nf * noise) + std::max(0.0, high - noise));
+    const auto [low, high, expected_noise] = squares;
+    if (getenv("DBG")) printf(" [%.1e %.1e %.1e]", sqrt(low), sqrt(fabs(high)), sqrt(expected_noise));
+    const double noise = std::min(high, expected_noise);
+    static const double nf = getenv("NF") ? atof(getenv("NF")) : 0.5;
+    return std::sqrt(std::max(0.1 * low, low - nf * noise) + high - noise);
   }
 
   std::array<double, 3> squares = {};
@@ -88,24 +90,26 @@ double TimeIndicator::share_of_new_paths() const {
   return volumes[0] / volumes[1];
 }
 
+TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation, const NodeVector &solution,
+                             const std::span<const double> space_indicators, const Circumstances &circumstances)
+    : plan(plan), equation(equation), solution(solution), circumstances(circumstances), formula(plan.formula()) {
+  measure_gap(space_indicators);
+  measure_defect(space_indicators);
+}
+
 // A path in its first step has no earlier change to compare with. Its error is a guess from the
 // rates of diffusion and strain, and the next step, which measures it, is charged instead. An
 // output time cannot wait for that: unless such paths are few, their whole change counts.
-TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
-                             const NodeVector &solution,
-                             const std::span<const double> space_indicators,
-                             const Circumstances &circumstances)
-    : plan(plan), equation(equation), solution(solution), circumstances(circumstances),
-      formula(plan.formula()) {
+void TimeIndicator::measure_gap(const std::span<const double> space_indicators) {
   const Space &space = equation.space;
   const Element &element = space.element;
   const double wait = circumstances.time_to_output;
-  const double unmeasured =
-      wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
+  const double unmeasured = wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
   const double gain = noise_gain(formula.prediction);
+  const double cruder_gain = noise_gain(formula.cruder_prediction);
 
-  std::array<NoisySum, 4> sums;
-  auto &[gaps, lasting_gaps, defects, cruder_defects] = sums;
+  std::array<NoisySum, 3> sums;
+  auto &[gaps, inner_gaps, cruder_gaps] = sums;
   CellArray values;
   CellArray difference;
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
@@ -119,38 +123,64 @@ TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
     };
 
     const Spectrum spectrum = spectrum_against(CellSamples::prediction);
-    const double share =
-        std::min(1.0, plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
+    const double share = std::min(1.0, plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
     first_step_shares.push_back(share);
-    // The shares of the gap's square that count, and that add to the error.
     double counted = 0;
-    double added = 0;
     double total = 1e-300;
     for (int i = 0; i < (samples.has_own_rates ? element.n_points : 1); ++i) {
-      const double square =
-          samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
-      const double weight = defect_weight(samples, i);
+      const double square = samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
       total += square;
-      counted += square * (weight > 0 ? 1 : share * share);
-      added += square * (formula.n_values > 1 ? weight * weight : share * share);
+      counted += square * (defect_weight(samples, i) > 0 ? 1 : share * share);
     }
-    const double noise = gain * space_indicators[c];
-    gaps.add(spectrum, noise, counted / total);
-    lasting_gaps.add(spectrum, noise, counted / total * spectrum.survival(wait));
-    defects.add(spectrum, noise, added / total * spectrum.survival(wait));
+    gaps.add(spectrum, gain * space_indicators[c], counted / total);
     of_cell.push_back(std::sqrt(counted / total * (spectrum.low + spectrum.high)));
-
-    if (formula.n_values > plan.order) {
-      const Spectrum cruder = spectrum_against(CellSamples::cruder_prediction);
-      cruder_defects.add(cruder, noise_gain(formula.cruder_prediction) * space_indicators[c],
-                         added / total * std::pow(formula.prediction_age / formula.cruder_age, 2) *
-                             cruder.survival(wait));
+    if (formula.n_values > plan.order && !samples.has_own_rates) {
+      inner_gaps.add(spectrum, gain * space_indicators[c], 1);
+      cruder_gaps.add(spectrum_against(CellSamples::cruder_prediction), cruder_gain * space_indicators[c], 1);
     }
   }
   gap = gaps.norm(space.communicator());
-  lasting_gap = lasting_gaps.norm(space.communicator());
-  lasting_defect = defects.norm(space.communicator());
-  lasting_cruder_defect = cruder_defects.norm(space.communicator());
+  if (const double inner = inner_gaps.norm(space.communicator()); inner > 0)
+    loss_by_lower_order = cruder_gaps.norm(space.communicator()) / inner * formula.prediction_age / formula.cruder_age;
+}
+
+void TimeIndicator::defect(const std::size_t c, const bool with_guess, CellArray &values) const {
+  const CellSamples &samples = equation.samples[c];
+  const double *predicted = samples.channel(CellSamples::prediction);
+  equation.space.evaluate(c, solution, values);
+  double weight = 0;
+  for (int i = 0; i < plan.element->n_points; ++i) {
+    if (i == 0 || samples.has_own_rates) {
+      weight = defect_weight(samples, i);
+      weight = weight == 0 && with_guess ? first_step_shares[c] : weight;
+    }
+    values[i] = weight * (values[i] - predicted[i]);
+  }
+}
+
+// The defect becomes an error through the equation of the step, which damps it where diffusion is
+// stiff and near given boundary values.
+void TimeIndicator::measure_defect(const std::span<const double> space_indicators) {
+  const Space &space = equation.space;
+  const NodeVector added =
+      equation.solve([&](const std::size_t c, CellArray &values) { defect(c, true, values); }, {}, false, {0, 0.3}).values;
+  const double weight = plan.step() / formula.prediction_age;
+  const double gain = noise_gain(formula.prediction) * weight * weight;
+  NoisySum now;
+  NoisySum lasting;
+  CellArray values;
+  for (std::size_t c = 0; c < space.n_cells(); ++c) {
+    space.evaluate(c, added, values);
+    const Spectrum spectrum(space.element, equation.samples[c], values);
+    const double noise = gain * space_indicators[c] * (formula.n_values > 1 ? 1 : std::pow(first_step_shares[c], 2));
+    now.add(spectrum, noise, 1);
+    lasting.add(spectrum, noise, spectrum.survival(circumstances.time_to_output));
+  }
+  const double at_once = now.norm(space.communicator());
+  lasting_defect = lasting.norm(space.communicator());
+  survival = at_once > 0 && lasting_defect > 0 ? std::min(1.0, lasting_defect / at_once) : 1;
+  // Of a boundary layer that is all error, that damping leaves more than a third.
+  gap = std::min(gap, 3 * at_once / weight);
 }
 
 NodeVector TimeIndicator::carry_error() {
@@ -158,18 +188,12 @@ NodeVector TimeIndicator::carry_error() {
   const Element &element = space.element;
   const bool keeps_guess = formula.n_values == 1 && circumstances.time_to_output == 0;
   const auto carried_and_added = [&](const std::size_t c, CellArray &values) {
-    const CellSamples &samples = equation.samples[c];
-    const double *predicted = samples.channel(CellSamples::prediction);
-    const double *carried = samples.channel(CellSamples::carried_error);
-    space.evaluate(c, solution, values);
-    const double common = keeps_guess ? first_step_shares[c] : defect_weight(samples, 0);
-    for (int i = 0; i < element.n_points; ++i) {
-      const double weight =
-          samples.has_own_rates && !keeps_guess ? defect_weight(samples, i) : common;
-      values[i] = carried[i] + weight * (values[i] - predicted[i]);
-    }
+    defect(c, keeps_guess, values);
+    const double *carried = equation.samples[c].channel(CellSamples::carried_error);
+    for (int i = 0; i < element.n_points; ++i)
+      values[i] += carried[i];
   };
-  NodeVector signed_error = equation.solve(carried_and_added, {}, false, {0, 3e-3}).values;
+  NodeVector signed_error = equation.solve(carried_and_added, {}, false, {0, 1e-2}).values;
 
   std::array<double, 2> squares = {};
   CellArray values;

@@ -1,3 +1,4 @@
+#include <adelm/characteristics/affine_tracer.h>
 #include <adelm/characteristics/boundary_crossing.h>
 #include <adelm/characteristics/dormand_prince.h>
 #include <adelm/characteristics/tracer.h>
@@ -73,7 +74,7 @@ public:
                                   dimension,
                                   request.accuracy});
       paths.n_substeps += n_moving;
-      const bool near_boundary = may_meet_boundary(0, n_moving);
+      const bool near_boundary = !request.ignores_boundary && may_meet_boundary(0, n_moving);
       for (int i = n_moving - 1; i >= 0; --i)
         conclude(i, to, near_boundary);
     }
@@ -315,7 +316,7 @@ private:
 } // namespace
 
 std::unique_ptr<Tracer> make_adaptive_tracer(const Model &model, const NarrowScales &scales) {
-  return std::make_unique<AdaptiveTracer>(model, scales);
+  return with_affine_shortcut(model, std::make_unique<AdaptiveTracer>(model, scales));
 }
 
 } // namespace adelm

@@ -64,20 +64,23 @@ ConjugateGradients::Outcome ConjugateGradients::solve(NodeVector right_hand_side
   NodeVector &residual = right_hand_side;
   NodeVector work;
   matrix.multiply(solution, work);
-  const double norm = std::sqrt(std::max(dot(solution, work), 0.0) / least_rate);
+  const double first_energy = dot(solution, work);
+  // 2x·b − x·Ax, which rises to the energy of the solution if its fixed nodes are zero.
+  double energy = 2 * dot(solution, residual) - first_energy;
   update(-1, work, 1, residual);
   NodeVector direction(solution.size());
   double product = precondition(residual, direction);
-  const double target = std::max(
-      accuracy.absolute, accuracy.relative * std::max(norm, std::sqrt(product / least_rate)));
+  const double rounding = 1e-15 * std::sqrt(std::max(first_energy, product) / least_rate);
 
   for (int iteration = 0; iteration < most_iterations && std::isfinite(product); ++iteration) {
     // α‖e‖² ≤ r·A⁻¹r ≤ κ r·Pr, and the count of iterations grows as the root of the condition κ.
     const double error = std::sqrt(product / least_rate) * std::max(2.0, iteration / 3.0);
-    if (error <= target || product < 1e-290)
+    const double norm = std::sqrt(std::abs(energy) / least_rate);
+    if (error <= std::max({accuracy.absolute, accuracy.relative * norm, rounding}) || product < 1e-290)
       return {iteration, error};
     matrix.multiply(direction, work);
     const double length = product / dot(direction, work);
+    energy += length * product;
     update(length, direction, 1, solution);
     update(-length, work, 1, residual);
     const double previous = std::exchange(product, precondition(residual, work));

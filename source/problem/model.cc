@@ -76,6 +76,7 @@ void Model::read_fields(const Problem &problem) {
     exact_solution = read("Exact solution", *problem.exact_solution, {1});
 
   context.boundary_names = geometry->boundary_names();
+  context.ids_of_boundary = [&](const std::string &name) { return geometry->boundary_ids(name); };
   boundary_value = read("Boundary value", problem.boundary_value, {1});
   boundary_flux = read("Boundary flux", problem.boundary_flux, {1});
   transfer_coefficient =

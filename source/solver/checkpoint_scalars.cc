@@ -45,6 +45,7 @@ constexpr std::tuple control_members = {
     Member{"next_step", &ControlState::next_step},
     Member{"order", &ControlState::order},
     Member{"n_steps_at_order", &ControlState::n_steps_at_order},
+    Member{"is_limited_by_time", &ControlState::is_limited_by_time},
     Member{"n_projections", &ControlState::n_projections},
     Member{"n_substeps", &ControlState::n_substeps},
     Member{"volume", &ControlState::volume},

@@ -12,7 +12,6 @@ struct TimeVerdict {
   double ratio = 0;
   /// For the order below; zero if it is not known.
   double cruder_ratio = 0;
-  bool compares_orders = false;
   /// The share of the error that diffusion leaves at the output time.
   double survival = 1;
   double time_to_output = 0;

@@ -31,10 +31,11 @@ public:
 
   /// The gap bounds the error of this step, even where the solution is not smooth in time.
   double gap = 0;
-  double lasting_gap = 0;
-  /// What the step adds to the error, and what the order below would have added.
+  /// What the step adds to the error, and which share of its error that is.
   double lasting_defect = 0;
-  double lasting_cruder_defect = 0;
+  double survival = 1;
+  /// The factor by which the order below would have done worse; zero if that is not known.
+  double loss_by_lower_order = 0;
   /// ξ of each cell: its part of the gap.
   std::vector<double> of_cell;
 
@@ -42,6 +43,10 @@ public:
   double lasting_error = 0;
 
 private:
+  void measure_gap(std::span<const double> space_indicators);
+  void measure_defect(std::span<const double> space_indicators);
+  /// The defect of the formula times the step, at the points of a cell.
+  void defect(std::size_t c, bool with_guess, CellArray &values) const;
   /// The weight with which the gap at a point adds to the error; zero on a path's first step.
   double defect_weight(const CellSamples &samples, int point) const;
   double share_of_new_paths() const;

@@ -41,6 +41,8 @@ struct TraceRequest {
   TraceAccuracy accuracy;
   /// If given, each path waits until a time of its own. For the adaptive tracer only.
   std::span<const double> start_times = {};
+  /// For the adaptive tracer, and fields that are defined everywhere.
+  bool ignores_boundary = false;
 };
 
 /// A path that meets a boundary where flow enters and u is given ends there, and so does a forward

@@ -10,7 +10,7 @@ public:
   /// The iteration ends once its error in L2 is below either of these.
   struct Accuracy {
     double absolute = 0;
-    /// A share of the norm of the first iterate, or of the error that it starts with.
+    /// A share of the norm of the solution.
     double relative = 1e-13;
   };
   struct Outcome {

@@ -13,7 +13,7 @@ namespace adelm {
 struct Context {
   /// Collective.
   Context(const Model &model, const Settings &settings, Timings &timings)
-      : model(model), settings(settings), timings(timings), map(model), scales(model),
+      : model(model), settings(settings), timings(timings), map(model), scales(model, settings),
         tracer(settings.tracer == Settings::Tracer::adaptive
                    ? make_adaptive_tracer(model, scales)
                    : make_volume_preserving_tracer(model, scales)),

@@ -2,6 +2,7 @@
 
 #include <adelm/fields/features.h>
 #include <adelm/problem/model.h>
+#include <adelm/settings.h>
 
 #include <limits>
 #include <vector>
@@ -34,7 +35,7 @@ private:
 struct NarrowScales {
   NarrowScales() = default;
   /// Collective.
-  explicit NarrowScales(const Model &model);
+  explicit NarrowScales(const Model &model, const Settings &settings = {});
 
   std::vector<Feature> of_initial_value;
   /// Features whose mark on the solution is carried off by the flow.
