@@ -50,7 +50,7 @@ double ErrorBudget::whole(const double norm) const {
 // Where diffusion or outflow removes old errors, the room that this makes is used again.
 double ErrorBudget::allowance(const double total, const double used) const {
   const double reusable = context.model.has_diffusion() ? (0.7 * total - used) / 8 : 0;
-  return std::max({(total - used) * share_of_rest, reusable, 0.05 * total * share_of_run});
+  return std::max({(total - used) * share_of_rest, reusable, 0.3 * total * share_of_run});
 }
 
 SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {
