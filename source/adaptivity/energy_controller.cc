@@ -114,7 +114,9 @@ private:
     plan.task.accuracy.uniform_position = uniform_path_accuracy;
     plan.task.accuracy.source =
         1e-6 * plan.step() * allowed_deviation * allowed_deviation / state.control.volume;
-    plan.splits_at_kinks = state.statistics.step >= most_plain_projections;
+    plan.splits_at_kinks =
+        static_cast<double>(state.statistics.step) + (model.end_time - span.lower) / plan.step() >
+        most_plain_projections;
     model.hold(span);
     const double negligible = 1e-6 * std::min(energy.time_tolerance, energy.space_tolerance) /
                               static_cast<double>(state.statistics.cells);

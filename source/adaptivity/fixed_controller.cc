@@ -35,9 +35,9 @@ public:
     const double to = end_of_even_step(from, length, output_time);
     const std::int64_t number = state.statistics.step;
     // A high order needs its first levels nearly as accurate, so the first step starts with short
-    // ones.
-    for (int n_left = number == 0 ? 8 * (order - 2) : 0; n_left > 0; --n_left)
-      advance(state, from + (to - from) * std::pow(1.5, -n_left), order - 1);
+    // ones. The formula of order 4 is unstable if they grow by more than 1.28 each.
+    for (int n_left = number == 0 ? 14 * (order - 2) : 0; n_left > 0; --n_left)
+      advance(state, from + (to - from) * std::pow(1.25, -n_left), order - 1);
     advance(state, to, number == 0 ? std::max(order - 1, 1) : order);
     state.statistics.step = number + 1;
     state.statistics.step_size = to - from;
@@ -50,7 +50,8 @@ private:
                      step_order};
     plan.task.levels.resize(std::min<std::size_t>(state.levels.size(), step_order));
     plan.task.accuracy.source = 1e-13 * context.scales.forcing;
-    plan.splits_at_kinks = state.statistics.step >= most_plain_projections;
+    plan.splits_at_kinks = state.control.n_projections >= most_plain_projections ||
+                           model.duration() > most_plain_projections * length;
     model.hold({plan.task.levels.back().time, time});
     solve(plan, StepEquation::Terms::all, state);
     build_on_solution(state, order);

@@ -49,31 +49,35 @@ void PathEquation::evaluate(const Coefficient &field, const Points &points,
   }
 }
 
-// On a boundary with ε ∂u/∂n + α u = g, the normal part of b·∇u is known from that condition: it
-// acts as a source |b·n| g/ε and a reaction |b·n| α/ε on a path that follows the tangential part.
+// On a boundary with n·ε∇u + α u = g, the part of b·∇u along the conormal εn is known from that
+// condition. It acts as a source |b·n| g/(n·εn) and a reaction |b·n| α/(n·εn) on a path that
+// follows the rest of b, which is tangential.
 void PathEquation::slide(const Wall &wall, const Point &x, const double time, const int i,
                          PathState &slopes) const {
   const int dimension = model.dimension;
   const double speed = -dot(position(slopes, i), wall.normal);
   if (speed <= 0)
     return;
-  for (int d = 0; d < dimension; ++d)
-    slopes[d][i] += speed * wall.normal[d];
-  if (n_components == dimension || model.conditions.at(wall.id, true) != Condition::flux)
-    return;
-
   const Points here = single_point(x, time, &wall.id);
   std::array<double, 9> tensor = {};
   std::array<double *, 9> entries = {};
   for (int c = 0; c < 9; ++c)
     entries[c] = &tensor[c];
   model.diffusivity.evaluate(here, entries.data());
-  double diffusivity = model.diffusivity.n_components == 1 ? tensor[0] : 0;
-  if (model.diffusivity.n_components > 1)
-    for (int c = 0; c < dimension * dimension; ++c)
-      diffusivity += wall.normal[c / dimension] * tensor[c] * wall.normal[c % dimension];
-  if (diffusivity <= 0)
+  Point conormal = {};
+  for (int d = 0; d < dimension; ++d)
+    for (int e = 0; e < dimension; ++e)
+      conormal[d] +=
+          wall.normal[e] * (model.diffusivity.n_components > 1 ? tensor[d * dimension + e]
+                            : d == e                           ? tensor[0]
+                                                               : 0);
+  const double diffusivity = dot(conormal, wall.normal);
+  for (int d = 0; d < dimension; ++d)
+    slopes[d][i] += speed * (diffusivity > 0 ? conormal[d] / diffusivity : wall.normal[d]);
+  if (diffusivity <= 0 || n_components == dimension ||
+      model.conditions.at(wall.id, true) != Condition::flux)
     return;
+
   double value = 0;
   model.transfer_coefficient.evaluate(here, &value);
   slopes[dimension][i] += speed * value / diffusivity;

@@ -16,7 +16,8 @@ namespace {
 class VolumePreservingTracer : public Tracer {
 public:
   VolumePreservingTracer(const Model &model, const NarrowScales &scales)
-      : model(model), scales(scales), map(model), probes(survey_points(model, 64)) {}
+      : model(model), scales(scales), map(model), probes(survey_points(model, 64)),
+        sliding_tracer(make_adaptive_tracer(model, scales)) {}
 
   void trace(const TraceRequest &request, Paths &paths) override {
     const Span span = {request.time, request.stop_times.back(), request.accuracy.uniform_position};
@@ -27,10 +28,36 @@ public:
     if (!follow(request, substep, paths))
       throw RunError("Method/Tracer: the midpoint rule does not converge in this flow. Use the "
                      "adaptive tracer.");
+    if (!paths.slid.empty())
+      trace_sliding_paths(request, paths);
   }
 
 private:
   using Span = std::tuple<double, double, double>;
+
+  /// Paths that slide along a wall keep no volume, and need the terms that the wall adds.
+  void trace_sliding_paths(const TraceRequest &request, Paths &paths) const {
+    PointList starts;
+    std::vector<double> sizes;
+    for (const std::size_t path : paths.slid) {
+      starts.push_back(request.starts[path]);
+      sizes.push_back(request.scales[path]);
+    }
+    Paths again;
+    sliding_tracer->trace(
+        {starts, sizes, request.time, request.stop_times, request.integrals, request.accuracy},
+        again);
+    const int n_components = PathEquation(model, request).n_components;
+    for (std::size_t stop = 0; stop < paths.stops.size(); ++stop)
+      for (int c = 0; c < n_components; ++c)
+        for (std::size_t i = 0; i < starts.size(); ++i)
+          paths.component(stop, model.dimension, c)[paths.slid[i]] =
+              again.component(stop, model.dimension, c)[i];
+    for (Paths::End end : again.ends) {
+      end.path = paths.slid[end.path];
+      paths.ends.push_back(end);
+    }
+  }
 
   /// Compares two substeps on points that all ranks share, and extrapolates by the order, 2.
   double choose_substep(const TraceRequest &request) const {
@@ -132,13 +159,14 @@ private:
       if (model.geometry->may_meet_boundary(start, end, 0)) {
         const auto crossing =
             first_crossing(model, straight_arc(start, end, from, to), model.length());
-        block.ended[i] = crossing && ends_path(model, *crossing, equation.direction);
-        end = block.ended[i] ? crossing->position : model.geometry->nearest_inside(end);
-        if (block.ended[i]) {
-          fraction = crossing->exit.fraction;
+        block.ended[i] = crossing.has_value();
+        end = crossing ? crossing->position : model.geometry->nearest_inside(end);
+        fraction = crossing ? crossing->exit.fraction : 1;
+        if (crossing && ends_path(model, *crossing, equation.direction))
           paths.ends.push_back({block.first + i, block.n_stops_passed, crossing->time,
                                 crossing->exit.boundary_id, crossing->normal_speed});
-        }
+        else if (crossing)
+          paths.slid.push_back(block.first + i);
       }
       for (int c = 0; c < equation.n_components; ++c)
         block.state[c][i] =
@@ -147,7 +175,7 @@ private:
     return true;
   }
 
-  /// The midpoint rule for decay and source, the latter weighted with the decay at the midpoint.
+  /// The midpoint rule for decay and source. The source needs the decay at the midpoint.
   void integrate(const PathEquation &equation, const Block &block, const double from,
                  const double to, PathState &next) const {
     const int dimension = model.dimension;
@@ -174,6 +202,7 @@ private:
   const NarrowScales &scales;
   const MidpointMap map;
   const PointList probes;
+  const std::unique_ptr<Tracer> sliding_tracer;
   Span chosen_for = {};
   double substep = 0;
 };
