@@ -6,8 +6,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 namespace adelm {
 
@@ -27,8 +25,6 @@ AdaptiveStep::AdaptiveStep(Context &context, MeshBuilder &builder, const ErrorBu
   const Timings::Scope scope(context.timings, "indicators");
   for (;;) {
     solve();
-    solution_norm = norm(*space, solution.values);
-    indicators = space_indicators(builder, *equation, solution.values, *snapshot);
     judge_time();
     if (may_be_rejected && !verdict.is_acceptable())
       return;
@@ -53,14 +49,21 @@ void AdaptiveStep::solve() {
     const Timings::Scope scope(context.timings, "mesh");
     space.emplace(context.map, builder.mesh.forest, plan.element->degree);
   }
-  const Timings::Scope scope(context.timings, "linear systems");
-  equation.emplace(*space, builder.mesh.samples, plan.task.time, StepEquation::Terms::all);
-  solution = equation->solve(
-      {budget.linear_solver(0),
-       std::max(1e-14, budget.linear_solver(0) > 0 ? 0 : 1e-3 * context.settings.tolerance)});
+  std::optional<ExponentialStep> leap;
+  {
+    const Timings::Scope scope(context.timings, "linear systems");
+    equation.emplace(*space, builder.mesh.samples, plan.task.time, StepEquation::Terms::all);
+    const double allowed = budget.linear_solver(0);
+    const ConjugateGradients::Accuracy accuracy = {
+        allowed, allowed > 0 ? 1e-14 : 1e-3 * context.settings.tolerance};
+    solution = plan.leaps ? leap.emplace(*equation, accuracy).solution : equation->solve(accuracy);
+  }
   snapshot =
       std::make_shared<Snapshot>(builder.mesh.forest, plan.element->degree, plan.estimates ? 2 : 1);
   space->store(solution.values, 0, *snapshot);
+  solution_norm = space->norm(solution.values);
+  indicators = leap ? space_indicators(builder, *equation, *leap, *snapshot)
+                    : space_indicators(builder, *equation, solution.values, *snapshot);
 }
 
 void AdaptiveStep::judge_time() {
@@ -71,10 +74,10 @@ void AdaptiveStep::judge_time() {
   const int n_values = plan.formula().n_values;
   const double allowed = budget.defect(solution_norm);
   verdict.power = std::max(n_values, 2);
-  verdict.ratio = std::max(ratio(time->lasting_defect, allowed), ratio(time->gap * time->survival, budget.gap(solution_norm)));
+  verdict.ratio = std::max(ratio(time->lasting_defect, allowed),
+                           ratio(time->gap * time->survival, budget.gap(solution_norm)));
   verdict.cruder_ratio = verdict.ratio * time->loss_by_lower_order;
   verdict.survival = time->survival;
-  if (getenv("DBG")) printf(" t=%.4f k=%.2e q=%d al=%.1e r=%.2f cr=%.2f c=%ld\n", plan.task.time, plan.step(), plan.order, allowed, verdict.ratio, verdict.cruder_ratio, (long)space->n_cells());
 }
 
 double AdaptiveStep::tracing_ratio() const {

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <cstdlib>
 
 namespace adelm {
 
@@ -54,22 +53,25 @@ double ErrorBudget::allowance(const double total, const double used) const {
 }
 
 SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {
-  const double share = !context.model.has_diffusion() ? for_meshes_without_diffusion : control.is_limited_by_time ? for_meshes - shifted_to_time : for_meshes;
+  const double share = !context.model.has_diffusion() ? for_meshes_without_diffusion
+                       : control.is_limited_by_time   ? for_meshes - shifted_to_time
+                                                      : for_meshes;
   const double square = allowance(std::pow(share * whole(norm), 2), carried_error * carried_error);
   // Later steps make up for one that takes too much.
   double most = share_of_rest < 0.2 ? 2 * square : square;
   double aim = std::min(square, 0.7 * most);
   if (control.is_limited_by_time) {
     // The errors of the meshes are noise to the time indicator, and must not drown its signal.
-    static const double cc = getenv("CC") ? atof(getenv("CC")) : 0.3;
-    aim = std::min(aim, std::pow(cc * defect(norm), 2));
+    aim = std::min(aim, std::pow(0.3 * defect(norm), 2));
     most = std::min(most, 9 * aim);
   }
   return {aim, most, std::pow(for_aliasing * whole(norm), 2) * share_of_run};
 }
 
 double ErrorBudget::defect(const double norm) const {
-  return allowance((for_time + (control.is_limited_by_time ? shifted_to_time / 2 : 0)) * whole(norm), control.lasting_time_error);
+  return allowance((for_time + (control.is_limited_by_time ? shifted_to_time / 2 : 0)) *
+                       whole(norm),
+                   control.lasting_time_error);
 }
 
 double ErrorBudget::gap(const double norm) const {

@@ -11,8 +11,8 @@ namespace {
 
 /// The residual α(z − U) + ∇·(ε∇U) lies in waves too short for the cell, on which the operator acts
 /// as α + ε(πp/h)². Dividing by that gives the error, from ε = 0 to pure diffusion.
-double residual_error(const StepEquation &equation, const std::size_t c, const CellArray &at_nodes,
-                      const ErrorDecay &decay) {
+double residual_error(const StepEquation &equation, const std::size_t c, const double *target,
+                      const CellArray &at_nodes, const ErrorDecay &decay, const double stage = 1) {
   const Element &element = equation.space.element;
   const CellSamples &samples = equation.samples[c];
   CellArray values;
@@ -21,12 +21,11 @@ double residual_error(const StepEquation &equation, const std::size_t c, const C
   transform(element.dimension, element.values, at_nodes.data(), values);
   equation.diffusion.divergence_of_flux(c, at_nodes, diffused);
   equation.space.weights(c, weights);
-  const double *target = samples.channel(CellSamples::target);
   double square = 0;
   for (int i = 0; i < element.n_points; ++i) {
     const double rate = samples.rate_at(i);
     const double error =
-        (rate * (target[i] - values[i]) + diffused[i]) / (rate + decay.shortest_wave_rate);
+        (rate * (target[i] - values[i]) + diffused[i]) / (stage * rate + decay.shortest_wave_rate);
     square += weights[i] * error * error;
   }
   return square;
@@ -80,10 +79,12 @@ std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquat
     const ErrorDecay decay = builder.decay(samples);
     const double factor = samples.size.volume * decay.in_solve * decay.in_solve;
     space.read(c, solution, at_nodes);
-    indicators[c] =
-        std::max(residual_error(equation, c, at_nodes, decay) + factor * samples.roughness.unseen,
-                 factor * samples.roughness.tail) +
-        factor * samples.missed + coefficient_error(equation, c, at_nodes);
+    indicators[c] = std::max(residual_error(equation, c, samples.channel(CellSamples::target),
+                                            at_nodes, decay) *
+                                     std::pow(decay.after_first_stage, 2) +
+                                 factor * samples.roughness.unseen,
+                             factor * samples.roughness.tail) +
+                    factor * samples.missed + coefficient_error(equation, c, at_nodes);
   }
   add_boundary_errors(equation, solution, indicators);
 
@@ -98,6 +99,21 @@ std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquat
         sum += square / 2;
       indicators[c] = std::max(indicators[c], 0.09 * sum * equation.samples[c].size.volume);
     }
+  }
+  return indicators;
+}
+
+// The residual of the last stage stands for that of the whole leap.
+std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquation &equation,
+                                     const ExponentialStep &leap, const Snapshot &snapshot) {
+  std::vector<double> indicators = space_indicators(builder, equation, leap.first_stage, snapshot);
+  CellArray target;
+  CellArray at_nodes;
+  for (std::size_t c = 0; c < indicators.size(); ++c) {
+    equation.space.evaluate(c, leap.last_target, target);
+    equation.space.read(c, leap.solution.values, at_nodes);
+    indicators[c] += residual_error(equation, c, target.data(), at_nodes,
+                                    builder.decay(equation.samples[c]), stage_of_leap);
   }
   return indicators;
 }

@@ -72,19 +72,6 @@ StepPlan initial_plan(const Model &model, const Element &element) {
   return {&element, {model.start_time, {{model.start_time, nullptr}}, PathIntegrals::none, {}}};
 }
 
-double norm(const Space &space, const NodeVector &values) {
-  double square = 0;
-  CellArray at_points;
-  CellArray weights;
-  for (std::size_t c = 0; c < space.n_cells(); ++c) {
-    space.evaluate(c, values, at_points);
-    space.weights(c, weights);
-    for (int i = 0; i < space.element.n_points; ++i)
-      square += weights[i] * at_points[i] * at_points[i];
-  }
-  return std::sqrt(global_sum(space.communicator(), square));
-}
-
 double record_step(Context &context, const StepPlan &plan, const StepEquation &equation,
                    const StepEquation::Solution &solution, std::shared_ptr<Snapshot> snapshot,
                    RunState &state) {

@@ -49,7 +49,8 @@ void choose_next_step(const TimeVerdict &verdict, const int highest_order, Contr
     const double higher =
         order < highest_order ? growth(verdict, higher_ratio, order + 2, order + 1) : 0;
     // Where the error in time does not matter, the lowest order is the cheapest.
-    if (control.is_limited_by_time ? order > 2 && lower > 1.05 * factor : order > 1 && lower >= factor) {
+    if (control.is_limited_by_time ? order > 2 && lower > 1.05 * factor
+                                   : order > 1 && lower >= factor) {
       next_order = order - 1;
       factor = lower;
     } else if (higher > 1.03 * factor && control.n_steps_at_order >= (order == 1 ? 1 : 2)) {

@@ -1,11 +1,10 @@
 #include <adelm/adaptivity/time_indicator.h>
 
+#include <adelm/adaptivity/leap.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
 #include <cmath>
-#include <cstdio>
-#include <cstdlib>
 
 namespace adelm {
 
@@ -53,10 +52,8 @@ struct NoisySum {
   double norm(MPI_Comm communicator) {
     global_sum(communicator, squares);
     const auto [low, high, expected_noise] = squares;
-    if (getenv("DBG")) printf(" [%.1e %.1e %.1e]", sqrt(low), sqrt(fabs(high)), sqrt(expected_noise));
     const double noise = std::min(high, expected_noise);
-    static const double nf = getenv("NF") ? atof(getenv("NF")) : 0.5;
-    return std::sqrt(std::max(0.1 * low, low - nf * noise) + high - noise);
+    return std::sqrt(std::max(0.1 * low, low - noise / 2) + high - noise);
   }
 
   std::array<double, 3> squares = {};
@@ -90,9 +87,12 @@ double TimeIndicator::share_of_new_paths() const {
   return volumes[0] / volumes[1];
 }
 
-TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation, const NodeVector &solution,
-                             const std::span<const double> space_indicators, const Circumstances &circumstances)
-    : plan(plan), equation(equation), solution(solution), circumstances(circumstances), formula(plan.formula()) {
+TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
+                             const NodeVector &solution,
+                             const std::span<const double> space_indicators,
+                             const Circumstances &circumstances)
+    : plan(plan), equation(equation), solution(solution), circumstances(circumstances),
+      formula(plan.formula()) {
   measure_gap(space_indicators);
   measure_defect(space_indicators);
 }
@@ -104,7 +104,8 @@ void TimeIndicator::measure_gap(const std::span<const double> space_indicators) 
   const Space &space = equation.space;
   const Element &element = space.element;
   const double wait = circumstances.time_to_output;
-  const double unmeasured = wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
+  const double unmeasured =
+      wait > 0 || circumstances.is_rigid ? 0 : std::pow(2 * share_of_new_paths(), 2);
   const double gain = noise_gain(formula.prediction);
   const double cruder_gain = noise_gain(formula.cruder_prediction);
 
@@ -123,12 +124,18 @@ void TimeIndicator::measure_gap(const std::span<const double> space_indicators) 
     };
 
     const Spectrum spectrum = spectrum_against(CellSamples::prediction);
-    const double share = std::min(1.0, plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
+    const double wave_number =
+        samples.diffusivity > 0 ? std::sqrt(spectrum.rate / samples.diffusivity) : 0;
+    const double share = std::min(
+        1.0, plan.leaps
+                 ? leap_error_share(space.map, samples, plan.task.time, plan.step(), wave_number)
+                 : plan.step() * (spectrum.rate + circumstances.strain) + unmeasured);
     first_step_shares.push_back(share);
     double counted = 0;
     double total = 1e-300;
     for (int i = 0; i < (samples.has_own_rates ? element.n_points : 1); ++i) {
-      const double square = samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
+      const double square =
+          samples.has_own_rates ? element.weights[i] * difference[i] * difference[i] : 1;
       total += square;
       counted += square * (defect_weight(samples, i) > 0 ? 1 : share * share);
     }
@@ -136,12 +143,14 @@ void TimeIndicator::measure_gap(const std::span<const double> space_indicators) 
     of_cell.push_back(std::sqrt(counted / total * (spectrum.low + spectrum.high)));
     if (formula.n_values > plan.order && !samples.has_own_rates) {
       inner_gaps.add(spectrum, gain * space_indicators[c], 1);
-      cruder_gaps.add(spectrum_against(CellSamples::cruder_prediction), cruder_gain * space_indicators[c], 1);
+      cruder_gaps.add(spectrum_against(CellSamples::cruder_prediction),
+                      cruder_gain * space_indicators[c], 1);
     }
   }
   gap = gaps.norm(space.communicator());
   if (const double inner = inner_gaps.norm(space.communicator()); inner > 0)
-    loss_by_lower_order = cruder_gaps.norm(space.communicator()) / inner * formula.prediction_age / formula.cruder_age;
+    loss_by_lower_order = cruder_gaps.norm(space.communicator()) / inner * formula.prediction_age /
+                          formula.cruder_age;
 }
 
 void TimeIndicator::defect(const std::size_t c, const bool with_guess, CellArray &values) const {
@@ -163,7 +172,10 @@ void TimeIndicator::defect(const std::size_t c, const bool with_guess, CellArray
 void TimeIndicator::measure_defect(const std::span<const double> space_indicators) {
   const Space &space = equation.space;
   const NodeVector added =
-      equation.solve([&](const std::size_t c, CellArray &values) { defect(c, true, values); }, {}, false, {0, 0.3}).values;
+      equation
+          .solve([&](const std::size_t c, CellArray &values) { defect(c, true, values); }, {},
+                 false, {0, 0.3})
+          .values;
   const double weight = plan.step() / formula.prediction_age;
   const double gain = noise_gain(formula.prediction) * weight * weight;
   NoisySum now;
@@ -172,7 +184,8 @@ void TimeIndicator::measure_defect(const std::span<const double> space_indicator
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
     space.evaluate(c, added, values);
     const Spectrum spectrum(space.element, equation.samples[c], values);
-    const double noise = gain * space_indicators[c] * (formula.n_values > 1 ? 1 : std::pow(first_step_shares[c], 2));
+    const double noise =
+        gain * space_indicators[c] * (formula.n_values > 1 ? 1 : std::pow(first_step_shares[c], 2));
     now.add(spectrum, noise, 1);
     lasting.add(spectrum, noise, spectrum.survival(circumstances.time_to_output));
   }
@@ -186,7 +199,8 @@ void TimeIndicator::measure_defect(const std::span<const double> space_indicator
 NodeVector TimeIndicator::carry_error() {
   const Space &space = equation.space;
   const Element &element = space.element;
-  const bool keeps_guess = formula.n_values == 1 && circumstances.time_to_output == 0;
+  const bool keeps_guess =
+      plan.leaps || (formula.n_values == 1 && circumstances.time_to_output == 0);
   const auto carried_and_added = [&](const std::size_t c, CellArray &values) {
     defect(c, keeps_guess, values);
     const double *carried = equation.samples[c].channel(CellSamples::carried_error);

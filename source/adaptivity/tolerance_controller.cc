@@ -1,5 +1,6 @@
 #include <adelm/adaptivity/adaptive_step.h>
 #include <adelm/adaptivity/controller.h>
+#include <adelm/adaptivity/leap.h>
 #include <adelm/adaptivity/step_limits.h>
 #include <adelm/adaptivity/step_record.h>
 
@@ -113,14 +114,17 @@ private:
   }
 
   /// Also holds the data of its times.
-  StepPlan plan_step(const RunState &state, const double time) const {
+  StepPlan plan_step(const RunState &state, const double time) {
     const ControlState &control = state.control;
     StepPlan plan = {&element,
                      {time, state.levels, PathIntegrals::reaction_and_source, {}, true},
                      static_cast<int>(control.order),
                      model.has_diffusion(),
                      control.n_projections >= most_plain_projections};
-    plan.task.levels.resize(std::min<std::size_t>(state.levels.size(), plan.order + 1));
+    plan.leaps = model.has_diffusion() && !control.is_limited_by_time && !settings.time_order &&
+                 step_limits.is_rigid() && boundaries_allow_leaps(model);
+    plan.task.levels.resize(
+        plan.leaps ? 1 : std::min<std::size_t>(state.levels.size(), plan.order + 1));
     const double tolerance = settings.tolerance * control.tightening * control.tracer_tightening;
     const double typical_value =
         std::max(std::max(control.scale, control.forecast) / std::sqrt(control.volume),
@@ -183,8 +187,10 @@ private:
                       {output_time - time, strain, step_limits.is_rigid()}, may_shorten);
 
     if (may_shorten && !step.verdict.is_acceptable()) {
-      control.next_step = rounded_step(step.verdict.shorter_step(n_rejections));
       control.is_limited_by_time = true;
+      if (plan.leaps)
+        return false;
+      control.next_step = rounded_step(step.verdict.shorter_step(n_rejections));
       if (n_rejections > 0)
         control.order =
             std::min<std::int64_t>(control.order, std::max<std::int64_t>(2, control.order - 1));
@@ -222,14 +228,15 @@ private:
       control.limit = builder.limit != Limit::none ? builder.limit : Limit::step;
 
     control.n_substeps = is_built_on ? 0 : builder.sampler.mean_substeps();
-    if (!model.has_diffusion()) {
+    if (!model.has_diffusion() || builder.sampler.plan.leaps) {
       if (is_built_on)
-        build_on_solution(state, 1);
+        build_on_solution(state, model.has_diffusion() ? 2 : 1);
       return;
     }
     choose_next_step(step.verdict, highest_order, control);
     control.next_step = rounded_step(control.next_step);
-    if (step.verdict.ratio > 0.3 || control.lasting_time_error > 0.12 * settings.tolerance * control.scale)
+    if (step.verdict.ratio > 0.3 ||
+        control.lasting_time_error > 0.12 * settings.tolerance * control.scale)
       control.is_limited_by_time = true;
     if (control.n_projections == 0) {
       control.order = std::min(2, highest_order);
@@ -247,7 +254,8 @@ private:
   /// Goes back to step 0, with all that has been learnt.
   void restart(RunState &state, const double first_step) {
     const ControlState old = state.control;
-    state.control = {.next_step = first_step, .is_limited_by_time = old.is_limited_by_time,
+    state.control = {.next_step = first_step,
+                     .is_limited_by_time = old.is_limited_by_time,
                      .scale = old.scale,
                      .forecast = old.forecast,
                      .tightening = old.tightening,

@@ -16,24 +16,28 @@ struct AffineMap {
 };
 
 /// Component i of a map, for a batch of points.
-ADELM_VECTORIZED void apply(const AffineMap &map, const int i, const Point &centre, const PointList &points, double *out) {
+ADELM_VECTORIZED void apply(const AffineMap &map, const int i, const Point &centre,
+                            const PointList &points, double *out) {
   const auto [x, y, z] = points.read();
   const Point row = {map.columns[0][i], map.columns[1][i], map.columns[2][i]};
   const double offset = map.offset[i];
   const Point origin = centre;
   for (std::size_t point = 0, n = points.size(); point < n; ++point)
-    out[point] = offset + row[0] * (x[point] - origin[0]) + row[1] * (y[point] - origin[1]) + row[2] * (z[point] - origin[2]);
+    out[point] = offset + row[0] * (x[point] - origin[0]) + row[1] * (y[point] - origin[1]) +
+                 row[2] * (z[point] - origin[2]);
 }
 
 /// Raises `excess` to the distance by which values lie further than `reach` from `middle`.
-ADELM_VECTORIZED void raise_excess(const std::vector<double> &values, const double middle, const double reach, std::vector<double> &excess) {
+ADELM_VECTORIZED void raise_excess(const std::vector<double> &values, const double middle,
+                                   const double reach, std::vector<double> &excess) {
   for (std::size_t point = 0; point < values.size(); ++point)
     excess[point] = std::max(excess[point], std::abs(values[point] - middle) - reach);
 }
 
 class AffineTracer : public Tracer {
 public:
-  AffineTracer(const Model &model, std::unique_ptr<Tracer> general) : model(model), general(std::move(general)) {
+  AffineTracer(const Model &model, std::unique_ptr<Tracer> general)
+      : model(model), general(std::move(general)) {
     for (int d = 0; d < model.dimension; ++d) {
       half[d] = model.extent(d) / 2;
       centre[d] = model.geometry->bounding_box().lower[d] + half[d];
@@ -46,20 +50,23 @@ public:
       return general->trace(request, paths);
 
     const Paths::Stop &integrals = at_stops.stops[0];
-    const int n_components = model.dimension + (integrals.decay.empty() ? 0 : 1) + (integrals.source.empty() ? 0 : 1);
+    const int n_components =
+        model.dimension + (integrals.decay.empty() ? 0 : 1) + (integrals.source.empty() ? 0 : 1);
     paths.reset(maps.size(), n, model.dimension, n_components);
     for (std::size_t stop = 0; stop < maps.size(); ++stop)
       for (int c = 0; c < n_components; ++c)
         if (c < model.dimension)
           apply(maps[stop], c, centre, request.starts, paths.component(stop, model.dimension, c));
         else
-          std::fill_n(paths.component(stop, model.dimension, c), n, *at_stops.component(stop, model.dimension, c));
+          std::fill_n(paths.component(stop, model.dimension, c), n,
+                      *at_stops.component(stop, model.dimension, c));
     trace_near_boundary(request, n_components, paths);
   }
 
 private:
   /// Traces the corners of a simplex, as if there were no boundary.
-  std::vector<AffineMap> flow_maps(const TraceRequest &request, const std::span<const double> times, Paths &paths) {
+  std::vector<AffineMap> flow_maps(const TraceRequest &request, const std::span<const double> times,
+                                   Paths &paths) {
     PointList simplex;
     for (int j = -1; j < model.dimension; ++j) {
       Point corner = centre;
@@ -68,7 +75,9 @@ private:
       simplex.push_back(corner);
     }
     const std::array<double, 4> scales = {1e-4, 1e-4, 1e-4, 1e-4};
-    general->trace({simplex, scales, request.time, times, request.integrals, request.accuracy, {}, true}, paths);
+    general->trace(
+        {simplex, scales, request.time, times, request.integrals, request.accuracy, {}, true},
+        paths);
     std::vector<AffineMap> result;
     for (const Paths::Stop &stop : paths.stops) {
       AffineMap &map = result.emplace_back(AffineMap{stop.feet[0]});
@@ -82,14 +91,16 @@ private:
   /// False if the flow is too wild for a few maps to enclose its paths.
   bool prepare(const TraceRequest &request) {
     std::vector<double> key(request.stop_times.begin(), request.stop_times.end());
-    key.insert(key.end(), {request.time, request.accuracy.position, request.accuracy.integrals, static_cast<double>(request.integrals)});
+    key.insert(key.end(), {request.time, request.accuracy.position, request.accuracy.integrals,
+                           static_cast<double>(request.integrals)});
     if (key == prepared)
       return !waypoints.empty();
     prepared.clear();
     maps = flow_maps(request, request.stop_times, at_stops);
     const std::size_t n_substeps = at_stops.n_substeps / (model.dimension + 1);
     waypoints.clear();
-    for (std::size_t n = model.velocity.traits.steady ? 2 + n_substeps / 16 : 2 + n_substeps; n <= 512 && waypoints.empty(); n *= 2)
+    for (std::size_t n = model.velocity.traits.steady ? 2 + n_substeps / 16 : 2 + n_substeps;
+         n <= 512 && waypoints.empty(); n *= 2)
       find_waypoints(request, n);
     prepared = std::move(key);
     return !waypoints.empty();
@@ -99,14 +110,16 @@ private:
   void find_waypoints(const TraceRequest &request, const std::size_t n) {
     std::vector<double> times;
     for (std::size_t i = 0; i <= n; ++i)
-      times.push_back(std::lerp(request.time, request.stop_times.back(), static_cast<double>(i) / static_cast<double>(n)));
+      times.push_back(std::lerp(request.time, request.stop_times.back(),
+                                static_cast<double>(i) / static_cast<double>(n)));
     Paths paths;
     waypoints = flow_maps(request, times, paths);
     margin = {};
     for (std::size_t k = 1; k < n; ++k)
       for (int i = 0; i < model.dimension; ++i) {
         const auto bend = [&](const auto &entry) {
-          return std::abs(entry(waypoints[k - 1]) - 2 * entry(waypoints[k]) + entry(waypoints[k + 1]));
+          return std::abs(entry(waypoints[k - 1]) - 2 * entry(waypoints[k]) +
+                          entry(waypoints[k + 1]));
         };
         double sum = bend([&](const AffineMap &map) { return map.offset[i]; });
         for (int j = 0; j < model.dimension; ++j)
@@ -136,7 +149,8 @@ private:
       for (const AffineMap &map : waypoints) {
         const Point row = {map.columns[0][d], map.columns[1][d], map.columns[2][d]};
         const Point size = {std::abs(row[0]), std::abs(row[1]), std::abs(row[2])};
-        if (std::abs(map.offset[d] - centre[d] + dot(row, middle)) + dot(size, radius) > half[d] - margin[d]) {
+        if (std::abs(map.offset[d] - centre[d] + dot(row, middle)) + dot(size, radius) >
+            half[d] - margin[d]) {
           apply(map, d, centre, request.starts, coordinate.data());
           raise_excess(coordinate, centre[d], half[d] - margin[d], excess);
         }
@@ -154,7 +168,9 @@ private:
       }
     if (chosen.empty())
       return;
-    general->trace({starts, scales, request.time, request.stop_times, request.integrals, request.accuracy}, near_boundary);
+    general->trace(
+        {starts, scales, request.time, request.stop_times, request.integrals, request.accuracy},
+        near_boundary);
     for (std::size_t stop = 0; stop < maps.size(); ++stop)
       for (int c = 0; c < n_components; ++c) {
         const double *from = near_boundary.component(stop, model.dimension, c);
@@ -192,7 +208,8 @@ private:
 
 std::unique_ptr<Tracer> with_affine_shortcut(const Model &model, std::unique_ptr<Tracer> general) {
   const Traits &flow = model.velocity.traits;
-  const bool applies = model.is_box && !model.geographic && (model.geometry->is_periodic() ? flow.uniform : flow.affine) &&
+  const bool applies = model.is_box && !model.geographic &&
+                       (model.geometry->is_periodic() ? flow.uniform : flow.affine) &&
                        model.source.traits.uniform && model.reaction.traits.uniform;
   return applies ? std::make_unique<AffineTracer>(model, std::move(general)) : std::move(general);
 }

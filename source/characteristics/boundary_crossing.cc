@@ -58,7 +58,10 @@ struct ChordTest {
     const Point metric = model.metric(x);
     for (int d = 0; d < 3; ++d)
       flow[d] *= (arc.to < arc.from ? 1 : -1) / metric[d];
-    if (!is_inflow(flow, exit.normal, exit.facet_slack, model.length() / model.duration()))
+    // Where u is given whatever the flow does, there is no wall to be spared a spurious inflow.
+    const bool is_given = model.conditions.at(exit.boundary_id, false) == Condition::value;
+    if (!is_inflow(flow, exit.normal, is_given ? 0 : exit.facet_slack,
+                   model.length() / model.duration()))
       return false;
     if (!found || exit.fraction < found->exit.fraction)
       found = crossing;

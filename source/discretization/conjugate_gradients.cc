@@ -76,7 +76,8 @@ ConjugateGradients::Outcome ConjugateGradients::solve(NodeVector right_hand_side
     // α‖e‖² ≤ r·A⁻¹r ≤ κ r·Pr, and the count of iterations grows as the root of the condition κ.
     const double error = std::sqrt(product / least_rate) * std::max(2.0, iteration / 3.0);
     const double norm = std::sqrt(std::abs(energy) / least_rate);
-    if (error <= std::max({accuracy.absolute, accuracy.relative * norm, rounding}) || product < 1e-290)
+    if (error <= std::max({accuracy.absolute, accuracy.relative * norm, rounding}) ||
+        product < 1e-290)
       return {iteration, error};
     matrix.multiply(direction, work);
     const double length = product / dot(direction, work);

@@ -101,7 +101,7 @@ void Sampler::describe(const std::span<const Job> batch) const {
     CellSamples &samples = *batch[c].samples;
     samples.size = context.map.size(samples.cell);
     samples.n_points = element.n_points;
-    samples.rate = formula.rate;
+    samples.rate = formula.rate * plan.rate_factor();
     samples.diffusivity =
         uniform ? diffusivities[0]
                 : std::ranges::min(std::span(diffusivities).subspan(c * stride, stride));
@@ -184,7 +184,7 @@ void Sampler::fill_entered(CellSamples &samples, const int point, const Paths::E
     samples.has_own_rates = true;
     samples.values.resize(samples.values.size() + n,
                           formula.n_values > 1 ? formula.prediction_age : 0);
-    samples.values.resize(samples.values.size() + n, formula.rate);
+    samples.values.resize(samples.values.size() + n, samples.rate);
   }
   BackwardDifferences::Weights ages = {};
   int n_ages = end.n_stops_passed;
@@ -208,7 +208,7 @@ void Sampler::fill_entered(CellSamples &samples, const int point, const Paths::E
     set(CellSamples::cruder_prediction, own.cruder_prediction);
   }
   const std::size_t last = samples.values.size() - n + point;
-  samples.values[last] = own.rate;
+  samples.values[last] = own.rate * plan.rate_factor();
   samples.values[last - n] = own.n_values > 1 ? own.prediction_age : 0;
 }
 

@@ -22,7 +22,7 @@ void clear(const std::vector<std::vector<double> *> &channels, const std::size_t
 bool Sampler::needs_split(const CellSamples &samples) const {
   const double wave_number = std::numbers::pi * element.degree / samples.size.longest_side;
   return plan.splits_at_kinks && samples.aliasing_goal == 0 && samples.square > 0 &&
-         samples.diffusivity * wave_number * wave_number < 0.2 * samples.rate;
+         samples.diffusivity * wave_number * wave_number < 0.2 * formula.rate;
 }
 
 void Sampler::refine_quadrature(const std::span<CellSamples> cells) {

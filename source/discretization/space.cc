@@ -1,6 +1,9 @@
 #include <adelm/discretization/space.h>
 
+#include <adelm/parallel/collective.h>
+
 #include <algorithm>
+#include <cmath>
 
 namespace adelm {
 
@@ -112,6 +115,19 @@ void Space::weights(const std::size_t c, CellArray &weights) const {
   } else {
     std::copy_n(&stored_weights[c * element.n_points], element.n_points, weights.begin());
   }
+}
+
+double Space::norm(const NodeVector &vector) const {
+  double square = 0;
+  CellArray at_points;
+  CellArray volumes;
+  for (std::size_t c = 0; c < n_cells(); ++c) {
+    evaluate(c, vector, at_points);
+    weights(c, volumes);
+    for (int i = 0; i < element.n_points; ++i)
+      square += volumes[i] * at_points[i] * at_points[i];
+  }
+  return std::sqrt(global_sum(communicator(), square));
 }
 
 void Space::store(const NodeVector &vector, const int component, Snapshot &snapshot) const {

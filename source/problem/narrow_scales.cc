@@ -27,16 +27,17 @@ double power_of_two_below(const double value) {
 }
 
 /// Searches window by window, since gridded data is held in parts.
-std::vector<Feature> search(const Model &model, const Coefficient &field, Region region, const double negligible = 0) {
+std::vector<Feature> search(const Model &model, const Coefficient &field, Region region,
+                            const double negligible = 0) {
   std::vector<Feature> features;
   if (field.is_constant() || field.evaluator->is_distributed())
     return features;
   for (double time = model.start_time; time < model.end_time; time = region.time.upper) {
     region.time = {time, std::min(model.end_time, field.evaluator->horizon(time))};
     field.evaluator->hold(region.time);
-    for (const Feature &feature :
-         find_features(*field.evaluator, model.dimension, region,
-                       model.length() / samples_per_length, model.duration() / samples_per_run, negligible))
+    for (const Feature &feature : find_features(*field.evaluator, model.dimension, region,
+                                                model.length() / samples_per_length,
+                                                model.duration() / samples_per_run, negligible))
       features.push_back(feature);
   }
   return features;
@@ -116,7 +117,8 @@ double typical_initial_value(const Model &model) {
   const PointList points = survey_points(model);
   std::vector<double> values(points.size());
   model.initial_value.evaluate(points.at_time(model.start_time), values.data());
-  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) / static_cast<double>(values.size()));
+  return std::sqrt(std::inner_product(values.begin(), values.end(), values.begin(), 0.0) /
+                   static_cast<double>(values.size()));
 }
 
 void append(std::vector<Feature> &list, const std::vector<Feature> &more) {
@@ -177,10 +179,12 @@ NarrowScales::NarrowScales(const Model &model, const Settings &settings) {
     append(on_paths, search(model, model.reaction, domain));
     carried = on_paths;
 
-    const double negligible = 1e-3 * settings.tolerance * settings.reference_scale.value_or(typical_initial_value(model));
+    const double negligible =
+        1e-3 * settings.tolerance * settings.reference_scale.value_or(typical_initial_value(model));
     for (const Region &region : boundary_regions(model)) {
       if (model.conditions.may_hold(region.boundary_id, Condition::value)) {
-        const std::vector<Feature> features = search(model, model.boundary_value, region, negligible);
+        const std::vector<Feature> features =
+            search(model, model.boundary_value, region, negligible);
         forcing = std::max(forcing, magnitude(model, model.boundary_value, region, features));
         append(carried, features);
         append(fixed, features);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/discretization/cell_samples.h>
+#include <adelm/discretization/step_plan.h>
 
 #include <algorithm>
 #include <cmath>
@@ -10,15 +11,21 @@ namespace adelm {
 
 /// What diffusion leaves of an error on the scale of a cell. The factors are those of amplitudes.
 struct ErrorDecay {
-  ErrorDecay(const CellSummary &cell, const int degree, const double step,
-             const double time_to_output) {
+  ErrorDecay(const CellSamples &cell, const StepPlan &plan, const double time_to_output) {
+    const int degree = plan.element->degree;
     const double unit_rate =
         cell.diffusivity * std::pow(std::numbers::pi / cell.size.longest_side, 2);
     shortest_wave_rate = unit_rate * degree * degree;
-    in_solve = 1 / (1 + shortest_wave_rate / cell.rate);
     // An error that is orthogonal to the polynomials has little in waves three times the shortest.
     const double rate = unit_rate * std::pow(std::max(1.0, degree / 3.0), 2);
-    in_step = 1 / (1 + rate * step);
+    in_step = 1 / (1 + rate * plan.step());
+    double stage = 1 / cell.rate;
+    if (plan.leaps) {
+      for (int i = 0; cell.has_own_rates && i < cell.n_points; ++i)
+        stage += plan.element->weights[i] * (1 / cell.rate_at(i) - 1 / cell.rate);
+      after_first_stage = std::pow(1 + rate * stage * (1 / stage_of_leap - 1) / 2, -2);
+    }
+    in_solve = after_first_stage / (1 + shortest_wave_rate * stage);
     until_output = 1 / (1 + rate * time_to_output);
     const double left = in_solve * until_output;
     of_misplaced_mass = (1 - left) * std::sqrt(std::sqrt(left));
@@ -27,6 +34,8 @@ struct ErrorDecay {
   double shortest_wave_rate;
   /// Of the part of the right-hand side that the cell cannot hold.
   double in_solve;
+  /// The part of that which is due to the later stages of a leap.
+  double after_first_stage = 1;
   double in_step;
   double until_output;
   /// Quadrature misplaces mass, which spreads but does not vanish: along a front, its norm falls

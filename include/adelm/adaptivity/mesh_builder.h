@@ -32,9 +32,7 @@ public:
   /// Collective. For errors that only a solve shows. False if the mesh stays as it is.
   bool refine(std::span<const double> indicators, double allowed);
 
-  ErrorDecay decay(const CellSummary &cell) const {
-    return {cell, sampler.plan.element->degree, sampler.plan.step(), time_to_output};
-  }
+  ErrorDecay decay(const CellSamples &cell) const { return {cell, sampler.plan, time_to_output}; }
 
   Sampler sampler;
   SampledMesh mesh;

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <adelm/adaptivity/mesh_builder.h>
-#include <adelm/discretization/step_equation.h>
+#include <adelm/discretization/exponential_step.h>
 
 #include <vector>
 
@@ -11,5 +11,7 @@ namespace adelm {
 /// step. The snapshot holds that solution too.
 std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquation &equation,
                                      const NodeVector &solution, const Snapshot &snapshot);
+std::vector<double> space_indicators(const MeshBuilder &builder, const StepEquation &equation,
+                                     const ExponentialStep &leap, const Snapshot &snapshot);
 
 } // namespace adelm

@@ -16,9 +16,6 @@ inline constexpr ConjugateGradients::Accuracy exact_solve = {0, 1e-13};
 /// The plan whose solution is the projection of the initial value.
 StepPlan initial_plan(const Model &model, const Element &element);
 
-/// Collective. The L2 norm.
-double norm(const Space &space, const NodeVector &values);
-
 /// Collective. Makes the solution of a plan that of the state, and counts the step. The snapshot
 /// holds that solution already. Indicators, levels and scale are left to the controller.
 /// Applies `Bounds` and `Conserve mass` to the snapshot, adds what they change to its notes of

@@ -41,6 +41,9 @@ public:
   /// The weights of the quadrature rule on a cell.
   void weights(std::size_t c, CellArray &weights) const;
 
+  /// Collective. In L2.
+  double norm(const NodeVector &vector) const;
+
   /// Writes a function into one component of a snapshot on the same forest.
   void store(const NodeVector &vector, int component, Snapshot &snapshot) const;
 

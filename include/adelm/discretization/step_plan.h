@@ -11,6 +11,9 @@ namespace adelm {
 /// After so many projections in a row, the errors of plain quadrature could have grown threefold.
 inline constexpr int most_plain_projections = 30;
 
+/// γ of ExponentialStep: the share of a leap that each of its solves stands for.
+inline constexpr double stage_of_leap = 0.15;
+
 /// What one step is to compute, on whatever mesh.
 struct StepPlan {
   const Element *element = nullptr;
@@ -21,7 +24,10 @@ struct StepPlan {
   /// Integrates piece by piece between the kinks of old solutions. Plain Gauss quadrature lets the
   /// shortest waves grow by up to 4% a step, which many steps cannot afford.
   bool splits_at_kinks = false;
+  /// Sets up the equation for an ExponentialStep.
+  bool leaps = false;
 
+  double rate_factor() const { return leaps ? 1 / stage_of_leap : 1; }
   double step() const { return task.time - task.levels.front().time; }
   /// The initial value is a step of length zero, to which any rate will do.
   BackwardDifferences formula() const {
