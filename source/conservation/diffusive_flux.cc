@@ -3,6 +3,7 @@
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace adelm {
 
@@ -48,6 +49,25 @@ double diffusive_flux(const StepEquation &equation, const NodeVector &solution) 
       flux += (face.fluxes[i] - face.transfers[i] * values[i]) * (1 - test[i]);
   }
   return global_sum(space.communicator(), flux);
+}
+
+double flux_uncertainty(const StepEquation &equation, const NodeVector &solution) {
+  const Space &space = equation.space;
+  double sum = 0;
+  CellArray values;
+  CellArray weights;
+  for (std::size_t c = 0; c < space.n_cells(); ++c) {
+    const CellSamples &samples = equation.samples[c];
+    if (!samples.has_own_rates)
+      continue;
+    space.evaluate(c, solution, values);
+    equation.matrix.mass_weights(c, weights);
+    const double *target = samples.channel(CellSamples::target);
+    for (int i = 0; i < space.element.n_points; ++i)
+      if (samples.rate_at(i) != samples.rate)
+        sum += weights[i] * std::abs(values[i] - target[i]);
+  }
+  return global_sum(space.communicator(), sum) / 2;
 }
 
 } // namespace adelm

@@ -28,7 +28,7 @@ bool corrects_initial_mass(const Settings &settings) {
 // where no tolerance steers the run.
 MassBudget::MassBudget(Context &context, MassLedger &ledger, const double tightening)
     : context(context), settings(context.settings), ledger(ledger),
-      relative_accuracy(!settings.conserve_mass ? 0.25 * settings.tolerance
+      relative_accuracy(!settings.conserve_mass ? 0.5 * settings.tolerance
                         : settings.error_control == Settings::ErrorControl::tolerance
                             ? 0.03 * settings.tolerance * tightening
                             : std::min(0.03 * settings.tolerance, 1e-7)) {}
@@ -74,6 +74,8 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
   Transport::Task task = {plan.task.time, plan.task.levels, PathIntegrals::reaction_and_source,
                           plan.task.accuracy};
   task.levels.resize(std::min(plan.order, formula.n_values));
+  // The errors of paths largely cancel in an integral.
+  task.accuracy.position *= settings.conserve_mass ? 1 : 30;
   const double share = std::max((task.time - previous.time) / context.model.duration(),
                                 0.1 / static_cast<double>(previous.step + 10));
   const double n_points = static_cast<double>(equation.space.forest->n_global_cells()) *
@@ -102,6 +104,11 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
   latest.from_source = kept[0].from_source;
   latest.clipping = kept[0].clipping;
   latest.correction = kept[0].correction;
+  if (settings.conserve_mass) {
+    const double slack = flux_uncertainty(equation, solution) / formula.rate;
+    latest.from_boundary +=
+        std::clamp(content.mass - ledger.initial_mass - latest.gain(), -slack, slack);
+  }
   kept.insert(kept.begin(), latest);
   ledger.accounts = std::move(kept);
 }

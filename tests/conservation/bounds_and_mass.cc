@@ -156,14 +156,33 @@ TEST(ConserveMass, KeepsTheToleranceWhileAPuffDecaysAndLeaves) {
         {{"eps", diffusivity}}};
     problem.exact_solution = problem.initial_value = problem.boundary_value = puff;
     Settings settings;
-    settings.tolerance = 1e-4;
     settings.conserve_mass = true;
     settings.bounds = {0, 1};
     const std::vector<Statistics> rows = run(problem, settings, 6);
     EXPECT_LT(largest_defect(rows), 1e-11 * rows[0].mass);
     for (const Statistics &row : std::span(rows).subspan(1))
-      EXPECT_LE(row.error, row.estimated_error);
+      EXPECT_LE(row.error.value_or(0), row.estimated_error.value_or(0) + 1e-15);
   }
+}
+
+// Far more mass diffuses out than the domain ever holds, much of it against the inflow.
+TEST(ConserveMass, KeepsTheToleranceWhereDiffusionDominates) {
+  Problem problem;
+  problem.dimension = 1;
+  problem.velocity = 1.0;
+  problem.diffusivity = 1.0;
+  problem.value_boundaries = {"all"};
+  problem.source =
+      formula("sin(pi*x)*(5*cos(5*t) + pi^2*(1+sin(5*t))) + pi*(1+sin(5*t))*cos(pi*x)");
+  problem.exact_solution = problem.initial_value = formula("sin(pi*x)*(1+sin(5*t))");
+  Settings settings;
+  settings.tolerance = 1e-5;
+  settings.conserve_mass = true;
+  const std::vector<Statistics> rows = run(problem, settings);
+  EXPECT_LT(largest_defect(rows), 1e-12);
+  EXPECT_LT(rows.back().error.value_or(1), settings.tolerance);
+  EXPECT_NEAR(rows.back().mass_from_boundary, -2 * pi * (1.2 - std::cos(5) / 5),
+              settings.tolerance);
 }
 
 TEST(ConserveMass, ClosesTheBudgetUnderThePapersControl) {

@@ -8,4 +8,9 @@ namespace adelm {
 /// of the equation at the nodes where u is given.
 double diffusive_flux(const StepEquation &equation, const NodeVector &solution);
 
+/// Collective. Paths that have just entered take a formula of low order. Where diffusion is strong,
+/// its error leaves through the boundary at once, and shows in the flux and not in the solution.
+/// This bounds it by half of all that diffusion does to these paths.
+double flux_uncertainty(const StepEquation &equation, const NodeVector &solution);
+
 } // namespace adelm
