@@ -4,6 +4,7 @@
 #include <adelm/app/words.h>
 #include <adelm/errors.h>
 #include <adelm/fields/constants.h>
+#include <adelm/input/cells.h>
 #include <adelm/input/suggestion.h>
 
 #include <fmt/core.h>
@@ -45,6 +46,19 @@ std::string absolute_path(const Value &value, const std::string &typed) {
   const auto path = resolve_path(value.directory, typed);
   const auto absolute = std::filesystem::absolute(path, error);
   return error ? path : absolute;
+}
+
+/// The name of a file that exists is one path, whatever it holds.
+std::vector<std::string> paths_in(const Value &value) {
+  if (std::error_code ignored;
+      !value.text.empty() && std::filesystem::exists(value.directory / value.text, ignored))
+    return {value.text};
+  std::vector<std::string> items = words::split(value.text, ',');
+  std::erase(items, "");
+  for (const std::string &item : items)
+    if (words::unquoted(item).find('"') != item.npos)
+      throw InputError("quotes must enclose a whole path, unlike in " + words::cited(item) + '.');
+  return items;
 }
 
 } // namespace
@@ -181,16 +195,12 @@ Binding Binder::path(std::string &target) {
 
 Binding Binder::paths(std::vector<std::string> &target) {
   return {"list of paths", "", [&target](Value &value) {
-            std::vector<std::string> items = words::split(value.text, ',');
-            std::error_code ignored;
-            if (items.size() > 1 &&
-                std::filesystem::exists(absolute_path(value, value.text), ignored))
-              items = {value.text};
-            std::erase(items, "");
+            std::vector<std::string> items = paths_in(value);
             for (std::string &item : items) {
               item = absolute_path(value, item);
               target.push_back(item);
-              if (item.find_first_of(",(") != item.npos)
+              const bool is_plain = item.find_first_of(",(") == item.npos && trimmed(item) == item;
+              if (!is_plain && item.find('"') == item.npos)
                 item = fmt::format("\"{}\"", item);
             }
             value.text = words::joined(items, ", ");

@@ -1,6 +1,7 @@
 #include <adelm/app/parameter_listing.h>
 
 #include <adelm/app/words.h>
+#include <adelm/input/cells.h>
 #include <adelm/output/file_names.h>
 
 #include <fmt/core.h>
@@ -28,8 +29,8 @@ std::string as_comment(std::string_view text, const std::string &indent) {
 
 std::string escaped(const std::string &value) {
   const std::string text = words::replaced(value, "#", "\\#");
-  // A backslash at the end would continue the line.
-  return text.ends_with('\\') ? '"' + text + '"' : text;
+  // At the end of a line, a backslash would continue it and a blank would be lost.
+  return text.ends_with('\\') || trimmed(text) != text ? '"' + text + '"' : text;
 }
 
 std::string table_row(const Parameter &parameter) {

@@ -35,6 +35,7 @@ FAULTS = {
     "too fine a mesh": (section("Method", "Initial refinement = 25"), "line 2", "refinement"),
     "too many outputs": (section("Output", "Interval = 1e-12"), "line 2", "limit"),
     "include of itself": ("include ./case.prm\n", "line 1", "includes itself"),
+    "stray quote": (section("Source", 'Data file = "a.txt, b.txt'), "line 2", "quotes"),
     "missing include": ("\ninclude other.prm\n", "line 2", "other.prm"),
 }
 
