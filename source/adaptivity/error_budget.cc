@@ -9,18 +9,18 @@ namespace {
 
 /// The estimates are asymptotic, and these factors are their margins.
 constexpr double time_margin = 2;
-constexpr double space_margin = 1.25;
+constexpr double space_margin = 1.4;
 
 /// Shares of the tolerance. With their margins they make up a little less than one.
 constexpr double for_time = 0.2;
 constexpr double for_gap = 0.17;
-constexpr double for_meshes = 0.3;
-constexpr double shifted_to_time = 0.15;
-constexpr double for_meshes_without_diffusion = 0.75;
-constexpr double for_aliasing = 0.08;
+constexpr double for_meshes = 0.27;
+constexpr double shifted_to_time = 0.12;
+constexpr double for_meshes_without_diffusion = 0.67;
+constexpr double for_aliasing = 0.1;
 constexpr double for_tracing = 0.04;
 constexpr double for_tracing_without_diffusion = 0.15;
-constexpr double for_linear_solver = 0.03;
+constexpr double for_linear_solver = 0.05;
 
 } // namespace
 
@@ -48,7 +48,7 @@ double ErrorBudget::whole(const double norm) const {
 
 // Where diffusion or outflow removes old errors, the room that this makes is used again.
 double ErrorBudget::allowance(const double total, const double used) const {
-  const double reusable = context.model.has_diffusion() ? (0.7 * total - used) / 8 : 0;
+  const double reusable = context.model.has_diffusion() ? (0.7 * total - used) / (control.is_limited_by_time ? 4 : 8) : 0;
   return std::max({(total - used) * share_of_rest, reusable, 0.3 * total * share_of_run});
 }
 

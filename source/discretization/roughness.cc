@@ -41,7 +41,7 @@ Roughness::Roughness(const Element &element, const double *values, const bool is
   tail = first + unseen;
   // Modes from p + 4 on fold back onto those of the polynomial. A mismatch that the decay does not
   // explain is a jump between the outer points and the edge.
-  aliased = std::max(shells[p + 1] * std::pow(decay / slowest_decay, 3),
+  aliased = std::max(shells[p + 1] / 2 * std::pow(decay / slowest_decay, 3),
                      mismatch - shells[p + 1] - shells[p]);
 }
 

@@ -147,6 +147,17 @@ void Sampler::judge(const std::span<const Job> batch, const Transported &transpo
     // Probes gather where the function is roughest, so some mismatch is no news.
     samples.missed = std::max(0.0, missed - 4 * samples.roughness.tail);
   }
+
+  // Of mass misplaced at a distance x from an inlet, diffusion takes back all but the share |b·n| x/ε.
+  std::vector<double> inflow_speeds(batch.size());
+  for (const Paths::End &end : transported.paths.ends)
+    if (const std::size_t c = end.path / stride; c < batch.size())
+      inflow_speeds[c] = std::max(inflow_speeds[c], end.normal_speed);
+  for (std::size_t c = 0; c < batch.size(); ++c)
+    if (CellSamples &samples = *batch[c].samples; inflow_speeds[c] > 0 && samples.diffusivity > 0) {
+      const double escaping = inflow_speeds[c] * samples.size.longest_side / (element.degree * samples.diffusivity);
+      samples.roughness.aliased *= std::min(1.0, escaping * escaping);
+    }
 }
 
 void Sampler::fill(const std::span<const Job> batch, const Transported &transported) const {

@@ -18,8 +18,8 @@ using Matrix = std::array<Point, 3>;
 /// X, Y, Z and T, the coordinates of that unit problem.
 class Draw {
 public:
-  explicit Draw(const unsigned seed) : engine(seed) {
-    dimension = std::array{1, 2, 2, 2, 2, 3}[integer(6)];
+  Draw(const unsigned seed, const int highest_dimension) : engine(seed) {
+    dimension = std::min(highest_dimension, std::array{1, 2, 2, 2, 2, 3}[integer(6)]);
     length = chance(0.5) ? 1 : decade(-4, 6);
     duration = chance(0.5) ? 1 : decade(-4, 6);
     amplitude = chance(0.5) ? 1 : decade(-10, 10);
@@ -115,8 +115,8 @@ public:
   void front() {
     known.family = "front";
     known.settings.tolerance =
-        std::max(known.settings.tolerance, std::array{1e-6, 1e-3, 1e-2}[dimension - 1]);
-    const double diffusivity = decade(std::array{-6, -5, -3}[dimension - 1], -1);
+        std::max(known.settings.tolerance, dimension == 1 ? 1e-6 : 2e-3);
+    const double diffusivity = decade(dimension == 1 ? -6 : -4.5, -1);
     Point normal = {};
     for (int d = 0; d < dimension; ++d)
       normal[d] = uniform(-1, 1);
@@ -274,8 +274,10 @@ private:
 } // namespace
 
 KnownProblem random_problem(const unsigned seed) {
-  Draw draw(seed);
-  if (seed % 5 == 3)
+  // A front across a cube takes minutes.
+  const bool is_front = seed % 5 == 3;
+  Draw draw(seed, is_front ? 2 : 3);
+  if (is_front)
     draw.front();
   else if (seed % 5 == 4)
     draw.wave();

@@ -27,8 +27,8 @@ struct ErrorDecay {
     }
     in_solve = after_first_stage / (1 + shortest_wave_rate * stage);
     until_output = 1 / (1 + rate * time_to_output);
-    const double left = in_solve * until_output;
-    of_misplaced_mass = (1 - left) * std::sqrt(std::sqrt(left));
+    const double spreading = 1 + 2.5 * unit_rate * (plan.step() + time_to_output);
+    of_misplaced_mass = (1 - in_solve * until_output) / std::sqrt(std::sqrt(spreading));
   }
 
   double shortest_wave_rate;
