@@ -19,7 +19,7 @@ constexpr double most_substeps = 150;
 
 int degree_for(const Settings &settings) {
   return settings.degree.value_or(settings.tolerance > 3e-3   ? 4
-                                  : settings.tolerance > 3e-5 ? 5
+                                  : settings.tolerance > 2e-4 ? 5
                                                               : 6);
 }
 

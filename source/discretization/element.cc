@@ -161,6 +161,7 @@ Element::Element(const int dimension, const int degree)
     for (double &x : half)
       x = (x + side) / 2;
     to_half[side] = interpolation(nodes, half);
+    from_half[side] = to_half[side].transposed();
     to_end[side] = interpolation(nodes, std::array{static_cast<double>(side)});
     test_end[side] = to_end[side].transposed();
   }

@@ -46,10 +46,7 @@ ExponentialStep::ExponentialStep(const StepEquation &equation,
     return std::move(stage.values);
   };
   const auto diffuse = [&](const NodeVector &values, const bool with_boundary_data) {
-    const auto target = [&](const std::size_t c, CellArray &at_points) {
-      space.evaluate(c, values, at_points);
-    };
-    return counted(equation.solve(target, {}, with_boundary_data, accuracy));
+    return counted(equation.solve(values, with_boundary_data, accuracy));
   };
 
   last_target = first_stage = counted(equation.solve(accuracy));

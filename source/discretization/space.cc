@@ -1,5 +1,6 @@
 #include <adelm/discretization/space.h>
 
+#include <adelm/fields/simd.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
@@ -9,15 +10,16 @@ namespace adelm {
 
 namespace {
 
-void interpolate_line(const Table &table, const bool transposed, double *line, const int stride) {
-  std::array<double, most_points_per_line> result = {};
-  for (int i = 0; i < table.n_in; ++i)
-    if (transposed)
-      for (int j = 0; j < table.n_in; ++j)
-        result[i] += table.entries[i][j] * line[j * stride];
-    else
-      for (int j = 0; j < most_points_per_line; ++j)
-        result[j] += table.entries[i][j] * line[i * stride];
+ADELM_VECTORIZED void interpolate_line(const Table &table, double *line, const int stride) {
+  Lanes lower = {};
+  Lanes upper = {};
+  for (int i = 0; i < table.n_in; ++i) {
+    lower += line[i * stride] * *reinterpret_cast<const Lanes *>(&table.entries[i][0]);
+    upper += line[i * stride] * *reinterpret_cast<const Lanes *>(&table.entries[i][n_lanes]);
+  }
+  std::array<double, most_points_per_line> result;
+  *reinterpret_cast<Lanes *>(&result[0]) = lower;
+  *reinterpret_cast<Lanes *>(&result[n_lanes]) = upper;
   for (int i = 0; i < table.n_in; ++i)
     line[i * stride] = result[i];
 }
@@ -65,7 +67,8 @@ void Space::interpolate_hanging(const std::size_t c, const bool transposed,
   for (int turn = 0; turn < element.dimension; ++turn) {
     const int d = transposed ? element.dimension - 1 - turn : turn;
     const auto line = [&](const int first) {
-      interpolate_line(element.to_half[child >> d & 1], transposed, &values[first], strides[d]);
+      interpolate_line((transposed ? element.from_half : element.to_half)[child >> d & 1],
+                       &values[first], strides[d]);
     };
     if (element.dimension == 2) {
       if (bit(1 - d))

@@ -4,6 +4,23 @@
 
 namespace adelm {
 
+namespace {
+
+/// Adds (α z, v) on one cell, for z at its points.
+void add_tested(const StepMatrix &matrix, const std::size_t c, const CellArray &values,
+                NodeVector &vector) {
+  const Element &element = matrix.space.element;
+  CellArray weighted;
+  CellArray tested;
+  matrix.mass_weights(c, weighted);
+  for (int i = 0; i < element.n_points; ++i)
+    weighted[i] *= values[i];
+  transform(element.dimension, element.test_values, weighted.data(), tested);
+  matrix.space.add(c, tested, vector);
+}
+
+} // namespace
+
 StepEquation::StepEquation(const Space &space, const std::vector<CellSamples> &samples,
                            const double time, const Terms terms)
     : space(space), samples(samples), diffusion(space, time),
@@ -30,19 +47,14 @@ StepEquation::Solution StepEquation::solve(const CellFunction &target, const Cel
                                            const ConjugateGradients::Accuracy accuracy) const {
   const Element &element = space.element;
   NodeVector right_hand_side = space.zero_vector();
-  Solution solution = {space.zero_vector(), {}};
+  NodeVector start = space.zero_vector();
   {
     NodeVector volumes = space.zero_vector();
     CellArray values;
-    CellArray weights;
     CellArray at_nodes;
     for (std::size_t c = 0; c < space.n_cells(); ++c) {
       target(c, values);
-      matrix.mass_weights(c, weights);
-      for (int i = 0; i < element.n_points; ++i)
-        weights[i] *= values[i];
-      transform(element.dimension, element.test_values, weights.data(), at_nodes);
-      space.add(c, at_nodes, right_hand_side);
+      add_tested(matrix, c, values, right_hand_side);
 
       if (guess)
         guess(c, values);
@@ -51,16 +63,34 @@ StepEquation::Solution StepEquation::solve(const CellFunction &target, const Cel
       const bool some_hang = space.numbering.hanging[c] != 0;
       for (int i = 0; i < element.n_nodes; ++i)
         if (!some_hang || !space.hangs(c, i)) {
-          solution.values[nodes[i]] += samples[c].size.volume * at_nodes[i];
+          start[nodes[i]] += samples[c].size.volume * at_nodes[i];
           volumes[nodes[i]] += samples[c].size.volume;
         }
     }
-    space.shared.sum(solution.values);
+    space.shared.sum(start);
     space.shared.sum(volumes);
     for (std::size_t node = 0; node < volumes.size(); ++node)
-      solution.values[node] /= volumes[node];
+      start[node] /= volumes[node];
   }
 
+  return iterate(std::move(right_hand_side), std::move(start), with_boundary_data, accuracy);
+}
+
+StepEquation::Solution StepEquation::solve(const NodeVector &target, const bool with_boundary_data,
+                                           const ConjugateGradients::Accuracy accuracy) const {
+  NodeVector right_hand_side = space.zero_vector();
+  CellArray values;
+  for (std::size_t c = 0; c < space.n_cells(); ++c) {
+    space.evaluate(c, target, values);
+    add_tested(matrix, c, values, right_hand_side);
+  }
+  return iterate(std::move(right_hand_side), target, with_boundary_data, accuracy);
+}
+
+StepEquation::Solution StepEquation::iterate(NodeVector right_hand_side, NodeVector start,
+                                             const bool with_boundary_data,
+                                             const ConjugateGradients::Accuracy accuracy) const {
+  Solution solution = {std::move(start), {}};
   for (const BoundaryTerms::Face &face : boundary.faces)
     if (with_boundary_data && matrix.diffusion != nullptr && !face.fluxes.empty())
       boundary.add_tested(face, face.fluxes.data(), right_hand_side);

@@ -50,6 +50,7 @@ public:
   Table mass;
   Table stiffness;
   std::array<Table, 2> to_half;
+  std::array<Table, 2> from_half;
   Table to_monomials;
   /// From nodes to one end, and the transposes.
   std::array<Table, 2> to_end;

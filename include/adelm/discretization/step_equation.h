@@ -33,6 +33,9 @@ public:
   /// starts from `guess`, or else from z.
   Solution solve(const CellFunction &target, const CellFunction &guess, bool with_boundary_data,
                  ConjugateGradients::Accuracy accuracy) const;
+  /// Collective. The same for a z in the space.
+  Solution solve(const NodeVector &target, bool with_boundary_data,
+                 ConjugateGradients::Accuracy accuracy) const;
 
   const Space &space;
   const std::vector<CellSamples> &samples;
@@ -41,6 +44,10 @@ public:
   const StepMatrix matrix;
 
 private:
+  /// From a right-hand side that is not yet summed over the ranks, and a first iterate.
+  Solution iterate(NodeVector right_hand_side, NodeVector start, bool with_boundary_data,
+                   ConjugateGradients::Accuracy accuracy) const;
+
   const ConjugateGradients solver;
 };
 
