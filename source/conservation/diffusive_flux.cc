@@ -51,6 +51,23 @@ double diffusive_flux(const StepEquation &equation, const NodeVector &solution) 
   return global_sum(space.communicator(), flux);
 }
 
+double diffused_mass(const StepEquation &equation, const NodeVector &solution) {
+  const Space &space = equation.space;
+  if (!on_any_rank(space.communicator(), !equation.boundary.fixed_nodes.empty()))
+    return 0;
+  double sum = 0;
+  CellArray values;
+  CellArray weights;
+  for (std::size_t c = 0; c < space.n_cells(); ++c) {
+    space.evaluate(c, solution, values);
+    space.weights(c, weights);
+    const double *target = equation.samples[c].channel(CellSamples::target);
+    for (int i = 0; i < space.element.n_points; ++i)
+      sum += weights[i] * (values[i] - target[i]);
+  }
+  return global_sum(space.communicator(), sum);
+}
+
 double flux_uncertainty(const StepEquation &equation, const NodeVector &solution) {
   const Space &space = equation.space;
   double sum = 0;

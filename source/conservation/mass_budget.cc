@@ -84,7 +84,9 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
                         ledger.has_divergence, accuracy(content, share, n_points));
 
   MassAccount latest = {.time = task.time,
-                        .from_boundary = diffusive_flux(equation, solution) / formula.rate};
+                        .from_boundary = plan.leaps
+                                             ? diffused_mass(equation, solution)
+                                             : diffusive_flux(equation, solution) / formula.rate};
   std::vector<MassAccount> kept;
   for (const TimeLevel &level : plan.task.levels) {
     const auto old = std::ranges::find(ledger.accounts, level.time, &MassAccount::time);
@@ -104,7 +106,7 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
   latest.from_source = kept[0].from_source;
   latest.clipping = kept[0].clipping;
   latest.correction = kept[0].correction;
-  if (settings.conserve_mass) {
+  if (settings.conserve_mass && !plan.leaps) {
     const double slack = flux_uncertainty(equation, solution) / formula.rate;
     latest.from_boundary +=
         std::clamp(content.mass - ledger.initial_mass - latest.gain(), -slack, slack);
