@@ -27,6 +27,7 @@ function(adelm_add_test name)
   endforeach()
 endfunction()
 
-foreach(folder parallel input fields mesh numerics promise conservation library program benchmarks fuzz)
+foreach(folder parallel input fields mesh discretization numerics promise conservation library
+        program benchmarks fuzz)
   add_subdirectory(${folder})
 endforeach()
