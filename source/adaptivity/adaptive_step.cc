@@ -25,17 +25,17 @@ AdaptiveStep::AdaptiveStep(Context &context, MeshBuilder &builder, const ErrorBu
   const Timings::Scope scope(context.timings, "indicators");
   for (;;) {
     solve();
-    judge_time();
-    if (may_be_rejected && !verdict.is_acceptable())
-      return;
-
     std::vector<double> lasting = indicators;
     double sum = 0;
     for (std::size_t c = 0; c < lasting.size(); ++c)
       sum += lasting[c] *= std::pow(builder.decay(builder.mesh.samples[c]).until_output, 2);
+    sum = global_sum(context.model.communicator, sum);
+    judge_time(std::sqrt(sum));
+    if (may_be_rejected && !verdict.is_acceptable())
+      return;
+
     const SpaceAllowance allowance = budget.space(solution_norm, builder.carried_error);
-    if (global_sum(context.model.communicator, sum) <= allowance.most ||
-        builder.limit == Limit::unknowns ||
+    if (sum <= allowance.most || builder.limit == Limit::unknowns ||
         !builder.refine(lasting, (allowance.aim + allowance.most) / 2))
       return;
   }
@@ -66,16 +66,18 @@ void AdaptiveStep::solve() {
                     : space_indicators(builder, *equation, solution.values, *snapshot);
 }
 
-void AdaptiveStep::judge_time() {
+void AdaptiveStep::judge_time(const double space_error) {
   verdict = {.step = plan.step(), .time_to_output = circumstances.time_to_output};
   if (!plan.estimates)
     return;
   time.emplace(plan, *equation, solution.values, indicators, circumstances);
   const int n_values = plan.formula().n_values;
-  const double allowed = budget.defect(solution_norm);
+  // No step is so short that it gets rid of the noise from the mesh.
+  const double allowed = std::max(budget.defect(solution_norm), 0.3 * space_error);
   verdict.power = std::max(n_values, 2);
-  verdict.ratio = std::max(ratio(time->lasting_defect, allowed),
-                           ratio(time->gap * time->survival, budget.gap(solution_norm)));
+  verdict.ratio =
+      std::max(ratio(time->lasting_defect, allowed),
+               ratio(time->gap * time->survival, std::max(budget.gap(solution_norm), space_error)));
   verdict.cruder_ratio = verdict.ratio * time->loss_by_lower_order;
   verdict.survival = time->survival;
 }

@@ -48,8 +48,11 @@ double ErrorBudget::whole(const double norm) const {
 
 // Where diffusion or outflow removes old errors, the room that this makes is used again.
 double ErrorBudget::allowance(const double total, const double used) const {
-  const double reusable = context.model.has_diffusion() ? (0.7 * total - used) / (control.is_limited_by_time ? 4 : 8) : 0;
-  return std::max({(total - used) * share_of_rest, reusable, 0.3 * total * share_of_run});
+  const double planned = std::max((total - used) * share_of_rest, 0.3 * total * share_of_run);
+  if (!context.model.has_diffusion())
+    return planned;
+  const double reusable = (0.7 * total - used) / (control.is_limited_by_time ? 4 : 8);
+  return std::max({planned, reusable, total * share_by_count});
 }
 
 SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {
@@ -75,7 +78,8 @@ double ErrorBudget::defect(const double norm) const {
 }
 
 double ErrorBudget::gap(const double norm) const {
-  return for_gap * whole(norm);
+  // The gap of one step does not add to that of the next, so it can borrow what is unused.
+  return for_gap * whole(norm) + std::max(0.0, for_time * whole(norm) - control.lasting_time_error);
 }
 
 double ErrorBudget::tracing(const double norm) const {

@@ -153,6 +153,14 @@ void MeshBuilder::finish_cells(const SpaceAllowance &allowance) {
         cell.aliasing_goal = share / weight(cell);
   }
   sampler.check_paths(mesh.samples);
+  // Waves that plain quadrature lets grow are caught by the split once they come near the mean.
+  if (sampler.plan.splits_at_kinks && sampler.plan.element->degree >= 3) {
+    const double slight = 0.02 * std::min(allowance.aim, foreseen_error * foreseen_error) /
+                          static_cast<double>(mesh.forest->n_global_cells());
+    for (CellSamples &cell : mesh.samples)
+      if (cell.aliasing_goal == 0 && cell.size.volume * cell.roughness.tail < slight)
+        cell.is_finished = true;
+  }
   mesh.complete(sampler);
 }
 

@@ -59,6 +59,27 @@ struct NoisySum {
   std::array<double, 3> squares = {};
 };
 
+/// True if the flow is about to sweep a cell out of the domain, faster than diffusion can reach
+/// back. Straight lines will do, as this only steers the steps and is no part of the estimate.
+bool is_swept_out(const CellMap &map, const CellSamples &samples, const double time,
+                  const double span) {
+  const Model &model = map.model;
+  PointList points;
+  map.append_points(samples.cell, Grid(model.dimension, std::array{0.0, 1.0}), points);
+  PointList flow = points;
+  model.velocity.evaluator->evaluate(points.at_time(time), flow.write().data());
+  for (std::size_t i = 0; i < points.size(); ++i) {
+    if (!(dot(flow[i], flow[i]) * span > 3 * samples.diffusivity))
+      return false;
+    const Point metric = model.metric(points[i]);
+    for (int d = 0; d < model.dimension; ++d)
+      points.x[d][i] += span * flow.x[d][i] / metric[d];
+  }
+  std::vector<int> trees(points.size());
+  model.geometry->locate(points.size(), points.read(), trees.data(), flow.write());
+  return std::ranges::max(trees) < 0;
+}
+
 double noise_gain(const BackwardDifferences::Weights &weights) {
   double gain = 1;
   for (const double weight : weights)
@@ -94,6 +115,7 @@ TimeIndicator::TimeIndicator(const StepPlan &plan, const StepEquation &equation,
     : plan(plan), equation(equation), solution(solution), circumstances(circumstances),
       formula(plan.formula()) {
   measure_gap(space_indicators);
+  find_outflow();
   measure_defect(space_indicators);
 }
 
@@ -153,6 +175,20 @@ void TimeIndicator::measure_gap(const std::span<const double> space_indicators) 
                           formula.cruder_age;
 }
 
+// A layer at an outlet is wrong after every long step, and gone after the next.
+void TimeIndicator::find_outflow() {
+  const Space &space = equation.space;
+  staying.assign(space.n_cells(), 1);
+  const double span = std::min(circumstances.time_to_output, plan.step()) / 3;
+  if (span == 0 || space.map.model.velocity.evaluator->is_distributed())
+    return;
+  const double notable =
+      0.03 * gap / std::sqrt(static_cast<double>(space.forest->n_global_cells()));
+  for (std::size_t c = 0; c < space.n_cells(); ++c)
+    if (of_cell[c] > notable && is_swept_out(space.map, equation.samples[c], plan.task.time, span))
+      staying[c] = 1e-4;
+}
+
 void TimeIndicator::defect(const std::size_t c, const bool with_guess, CellArray &values) const {
   const CellSamples &samples = equation.samples[c];
   const double *predicted = samples.channel(CellSamples::prediction);
@@ -187,7 +223,7 @@ void TimeIndicator::measure_defect(const std::span<const double> space_indicator
     const double noise =
         gain * space_indicators[c] * (formula.n_values > 1 ? 1 : std::pow(first_step_shares[c], 2));
     now.add(spectrum, noise, 1);
-    lasting.add(spectrum, noise, spectrum.survival(circumstances.time_to_output));
+    lasting.add(spectrum, noise, staying[c] * spectrum.survival(circumstances.time_to_output));
   }
   const double at_once = now.norm(space.communicator());
   lasting_defect = lasting.norm(space.communicator());
@@ -215,7 +251,8 @@ NodeVector TimeIndicator::carry_error() {
     space.evaluate(c, signed_error, values);
     const Spectrum spectrum(element, equation.samples[c], values);
     squares[0] += spectrum.low + spectrum.high;
-    squares[1] += (spectrum.low + spectrum.high) * spectrum.survival(circumstances.time_to_output);
+    squares[1] += staying[c] * (spectrum.low + spectrum.high) *
+                  spectrum.survival(circumstances.time_to_output);
   }
   global_sum(space.communicator(), squares);
   error = std::sqrt(squares[0]);

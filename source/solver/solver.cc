@@ -5,6 +5,7 @@
 #include <adelm/problem/survey.h>
 #include <adelm/solver/check_settings.h>
 #include <adelm/solver/checkpoint.h>
+#include <adelm/solver/flush_to_zero.h>
 #include <adelm/solver/observation.h>
 
 #include <fmt/core.h>
@@ -124,6 +125,7 @@ bool Solver::step_towards(const double output_time) {
     throw InputError(
         fmt::format("The output time {} is not between the present time {} and End time {}.",
                     output_time, now, run.model->end_time));
+  [[maybe_unused]] const FlushToZero flush;
   run.start_if_new();
   if (output_time <= now + rounding)
     return true;

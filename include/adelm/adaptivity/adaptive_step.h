@@ -26,7 +26,7 @@ public:
 
 private:
   void solve();
-  void judge_time();
+  void judge_time(double space_error);
 
   Context &context;
   MeshBuilder &builder;

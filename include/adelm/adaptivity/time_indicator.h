@@ -44,6 +44,7 @@ public:
 
 private:
   void measure_gap(std::span<const double> space_indicators);
+  void find_outflow();
   void measure_defect(std::span<const double> space_indicators);
   /// The defect of the formula times the step, at the points of a cell.
   void defect(std::size_t c, bool with_guess, CellArray &values) const;
@@ -58,6 +59,8 @@ private:
   const BackwardDifferences formula;
   /// For each cell: the error of a path's first step, as a share of its change.
   std::vector<double> first_step_shares;
+  /// For each cell: the share of a squared error that the flow leaves in the domain.
+  std::vector<double> staying;
 };
 
 } // namespace adelm
