@@ -37,6 +37,6 @@ if(PROJECT_IS_TOP_LEVEL)
 endif()
 
 foreach(folder parallel input fields mesh problem characteristics discretization conservation
-        adaptivity solver output app report package)
+        adaptivity host solver output app report package)
   add_subdirectory(${folder})
 endforeach()

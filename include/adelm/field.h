@@ -1,5 +1,7 @@
 #pragma once
 
+#include <adelm/errors.h>
+
 #include <array>
 #include <concepts>
 #include <functional>
@@ -7,8 +9,16 @@
 #include <memory>
 #include <string>
 #include <type_traits>
+#include <typeinfo>
 #include <variant>
 #include <vector>
+
+namespace dealii {
+template <int dim, typename Number>
+class Function;
+template <int rank, int dim, typename Number>
+class TensorFunction;
+} // namespace dealii
 
 namespace adelm {
 
@@ -44,6 +54,21 @@ struct Callback {
 
 class Evaluator;
 
+namespace internal {
+/// The evaluator refers to the function, and keeps its owner alive.
+template <int dim>
+std::shared_ptr<Evaluator> evaluator_of(dealii::Function<dim, double> &function,
+                                        const std::shared_ptr<void> &owner);
+template <int rank, int dim>
+std::shared_ptr<Evaluator> evaluator_of(dealii::TensorFunction<rank, dim, double> &function,
+                                        const std::shared_ptr<void> &owner);
+
+template <typename T>
+concept DealFunction = requires(std::remove_cvref_t<T> &function) {
+  internal::evaluator_of(function, nullptr);
+};
+} // namespace internal
+
 /// A coefficient or datum of the problem. The default is zero.
 struct Field {
   Field() = default;
@@ -65,6 +90,24 @@ struct Field {
                               for (const double component : function(x, t))
                                 *v++ = component;
                             }};
+  }
+
+  /// From a dealii::Function or TensorFunction. Its time is set for each evaluation, and put back.
+  /// A variable must outlive the solver; a temporary or a constant is copied.
+  template <internal::DealFunction Function>
+  Field(Function &&function) { // NOLINT(bugprone-forwarding-reference-overload): constrained.
+    using Plain = std::remove_cvref_t<Function>;
+    if constexpr (std::is_same_v<Function, Plain &>) {
+      definition = internal::evaluator_of(function, nullptr);
+    } else {
+      static_assert(
+          std::is_constructible_v<Plain, Function>,
+          "adelm sets the time of a function: pass one that is not const, or that can be copied.");
+      if (typeid(function) != typeid(Plain))
+        throw InputError("A function that is const cannot be copied through its base class.");
+      const auto copy = std::make_shared<Plain>(std::forward<Function>(function));
+      definition = internal::evaluator_of(*copy, copy);
+    }
   }
 
   std::variant<std::monostate, double, Expression, DataFiles, Plugin, Callback,

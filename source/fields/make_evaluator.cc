@@ -115,6 +115,9 @@ struct Maker {
   Result operator()(const Result &field) const {
     if (!field)
       throw InputError("the evaluator is null.");
+    if (!field->fits(context.dimension))
+      throw InputError("the function is not one of " + std::to_string(context.dimension) +
+                       "D points.");
     check_n_components(field->n_components(), context);
     return factor == 1 ? field : std::make_shared<ScaledField>(field, factor);
   }

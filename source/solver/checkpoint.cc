@@ -4,6 +4,7 @@
 #include <adelm/solver/checkpoint_scalars.h>
 #include <adelm/solver/checkpoint_signature.h>
 #include <adelm/solver/checkpoint_tables.h>
+#include <adelm/solver/checkpoint_velocity.h>
 
 #include <fmt/core.h>
 
@@ -169,6 +170,8 @@ void save_checkpoint(const fs::path &directory, const RunDefinition &run, const 
     index.set(fmt::format("level{}.time", i), state.levels[i].time);
     index.set(fmt::format("level{}.snapshot", i), snapshots.write(state.levels[i].snapshot.get()));
   }
+  if (const VelocityHistory *history = history_of(run.problem.velocity))
+    store_velocity(*history, communicator, tables, index);
   tables.finish();
   on_first_rank(communicator, [&] { commit_index(directory, index); });
   tables.remove_other_generations();
@@ -185,6 +188,9 @@ RunState load_checkpoint(const fs::path &directory, const RunDefinition &run) {
   for (int i = 0; i < index.get<int>("levels"); ++i)
     state.levels.push_back({index.get<double>(fmt::format("level{}.time", i)),
                             reader.snapshot(index.get<int>(fmt::format("level{}.snapshot", i)))});
+  // Last, as it alone changes anything.
+  if (VelocityHistory *history = history_of(run.problem.velocity))
+    restore_velocity(directory, index, run.model.communicator, *history);
   return state;
 }
 

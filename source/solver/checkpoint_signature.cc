@@ -124,8 +124,10 @@ std::vector<NamedField> fields_of(const RunDefinition &run) {
 }
 
 /// The words of a formula, with the values of the constants that it uses. Samples would miss a
-/// narrow feature that has moved. Empty for other fields.
+/// narrow feature that has moved. Empty for fields that are told by their samples.
 std::string formula_of(const NamedField &named) {
+  if (named.coefficient.evaluator->is_distributed())
+    return fmt::format("{} of the host", named.field.scale_factor);
   const auto *const expression = std::get_if<Expression>(&named.field.definition);
   if (expression == nullptr || named.coefficient.is_constant())
     return "";
@@ -172,7 +174,7 @@ void place_samples(const Model &model, const std::optional<Condition> condition,
 /// For a few times up to the given one, a weighted sum of samples and the sum of their magnitudes.
 std::vector<double> sums_of(const NamedField &named, const Model &model, const double time) {
   const Coefficient &field = named.coefficient;
-  if (field.evaluator->is_distributed() || !formula_of(named).empty())
+  if (!formula_of(named).empty())
     return {};
   const bool is_initial = &field == &model.initial_value;
   PointList points;

@@ -1,7 +1,9 @@
 #include <adelm/solver.h>
 
 #include <adelm/adaptivity/controller.h>
+#include <adelm/host/velocity_history.h>
 #include <adelm/parallel/collective.h>
+#include <adelm/parallel/own_communicator.h>
 #include <adelm/problem/survey.h>
 #include <adelm/solver/check_settings.h>
 #include <adelm/solver/checkpoint.h>
@@ -16,28 +18,6 @@
 namespace adelm {
 
 namespace {
-
-/// A duplicate, so that no message of the host is taken for one of ours.
-class OwnCommunicator {
-public:
-  explicit OwnCommunicator(MPI_Comm original) {
-    int is_initialized = 0;
-    MPI_Initialized(&is_initialized);
-    if (is_initialized == 0)
-      throw RunError("MPI must be initialized before an adelm::Solver is made.");
-    MPI_Comm_dup(original, &handle);
-  }
-  OwnCommunicator(const OwnCommunicator &) = delete;
-  OwnCommunicator &operator=(const OwnCommunicator &) = delete;
-  ~OwnCommunicator() {
-    int is_finalized = 0;
-    MPI_Finalized(&is_finalized);
-    if (is_finalized == 0)
-      MPI_Comm_free(&handle);
-  }
-
-  MPI_Comm handle = MPI_COMM_NULL;
-};
 
 std::unique_ptr<Controller> make_controller(Context &context) {
   switch (context.settings.error_control) {
@@ -58,6 +38,8 @@ public:
       : communicator(original), problem(std::move(posed)), settings(given) {
     const Timings::Scope scope(timings, "set-up");
     check_settings(settings);
+    if (host_velocity != nullptr)
+      span_in_use = host_velocity->enrol(communicator.handle, problem.start_time);
     // A 1D problem is too small to share, so every rank solves all of it.
     model.emplace(problem, problem.dimension == 1 ? MPI_COMM_SELF : communicator.handle);
     check_coefficients(*model);
@@ -98,6 +80,8 @@ public:
   const OwnCommunicator communicator;
   const Problem problem;
   const Settings settings;
+  VelocityHistory *const host_velocity = history_of(problem.velocity);
+  std::shared_ptr<Interval> span_in_use;
   Timings timings;
   std::optional<Model> model;
   std::optional<Context> context;
@@ -129,9 +113,13 @@ bool Solver::step_towards(const double output_time) {
   run.start_if_new();
   if (output_time <= now + rounding)
     return true;
+  if (run.host_velocity != nullptr)
+    run.host_velocity->require(run.state.levels.back().time + rounding);
   run.controller->step(run.state, output_time);
   if (run.state.statistics.time < output_time)
     return false;
+  if (run.host_velocity != nullptr)
+    *run.span_in_use = {run.state.levels.back().time, output_time};
   run.measure_error();
   return true;
 }
@@ -176,6 +164,8 @@ void Solver::load(const std::string &directory) {
     loaded = load_checkpoint(directory, {run.problem, run.settings, *run.model});
   });
   run.state = std::move(loaded);
+  if (run.host_velocity != nullptr) // It may be between output times, and go back to its start.
+    *run.span_in_use = {run.model->start_time, run.state.statistics.time};
 }
 
 } // namespace adelm

@@ -1,2 +1,2 @@
-adelm_add_test(library SOURCES checkpoints.cc RANKS 1 3)
+adelm_add_test(library SOURCES checkpoints.cc deal_ii.cc RANKS 1 3)
 target_compile_definitions(test_library PRIVATE FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/fixtures")

@@ -1,7 +1,7 @@
 #include <adelm/parallel/collective.h>
 #include <adelm/solver.h>
 
-#include <support/input_files.h>
+#include <library/shared_folder.h>
 
 #include <fmt/core.h>
 #include <zlib.h>
@@ -52,12 +52,8 @@ Case parabola() {
   return parabola;
 }
 
-/// All ranks use the directory of the first.
-class Checkpoint : public WithFiles {
+class Checkpoint : public WithSharedFolder {
 protected:
-  Checkpoint() { broadcast(MPI_COMM_WORLD, folder); }
-  ~Checkpoint() override { MPI_Barrier(MPI_COMM_WORLD); }
-
   static void on_first(const std::function<void()> &work) {
     MPI_Barrier(MPI_COMM_WORLD);
     if (this_rank(MPI_COMM_WORLD) == 0)
@@ -88,19 +84,7 @@ protected:
     });
   }
 
-  std::string folder = path("saved");
-
 private:
-  static void on_last_ranks(const int n, const std::function<void(MPI_Comm)> &work) {
-    const bool takes_part = this_rank(MPI_COMM_WORLD) >= n_ranks(MPI_COMM_WORLD) - n;
-    MPI_Comm communicator = MPI_COMM_NULL;
-    MPI_Comm_split(MPI_COMM_WORLD, takes_part ? 0 : 1, 0, &communicator);
-    if (takes_part)
-      work(communicator);
-    MPI_Comm_free(&communicator);
-    MPI_Barrier(MPI_COMM_WORLD);
-  }
-
   static std::vector<double> history(Solver &solver) {
     std::vector<double> numbers;
     for (bool has_arrived = false;; has_arrived = solver.step_towards(0.75)) {

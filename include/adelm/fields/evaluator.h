@@ -59,6 +59,8 @@ public:
   virtual ~Evaluator() = default;
 
   virtual int n_components() const = 0;
+  /// False if the field was made for another dimension.
+  virtual bool fits(int /*dimension*/) const { return true; }
 
   /// Writes values[component][point]. A value depends on its point alone, to the last bit, and may
   /// be non-finite. Points may lie somewhat outside the domain.
