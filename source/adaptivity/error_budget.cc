@@ -65,7 +65,9 @@ SpaceAllowance ErrorBudget::space(const double norm, const double carried_error)
   double aim = std::min(square, 0.7 * most);
   if (control.is_limited_by_time) {
     // The errors of the meshes are noise to the time indicator, and must not drown its signal.
-    aim = std::min(aim, std::pow(0.3 * defect(norm), 2));
+    // At a low degree that takes very many cells, so the indicator puts up with more.
+    const double noise = std::max(0.3, 3.0 - context.settings.degree.value_or(3));
+    aim = std::min(aim, std::pow(noise * defect(norm), 2));
     most = std::min(most, 9 * aim);
   }
   return {aim, most, std::pow(for_aliasing * whole(norm), 2) * share_of_run};
