@@ -1,0 +1,94 @@
+#!/usr/bin/python3
+"""Times adelm beside FreeFEM scripts on five cases, on one core, and prints a Markdown table.
+
+The scripts' arguments were tuned against the exact solutions; adelm gets the tolerance alone.
+Needs Debian's freefem++ and libfreefem++.
+"""
+
+import json
+import os
+import shutil
+import subprocess
+import sys
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+from statistics import geometric_mean, median
+
+HERE = Path(__file__).resolve().parent
+EXAMPLES = HERE.parents[1] / "parameter_files"
+
+
+@dataclass
+class Case:
+    name: str
+    # The peers measure against the final norm, and the tolerance against the largest.
+    tolerance: float
+    # A script and its arguments: the fastest, and the fastest that uses stock methods alone.
+    fastest: str
+    stock: str | None
+    setting: str = "Start time=0"
+
+
+STRAIN = "ff-euler CASE=strain NX=34 STEPS=48 DEG=4 ORDER=4 SOLVER=SUPERLU"
+CORNER = "CASE=corner NX=16 DEG=2 ADAPT=0.1 PASSES=6 SUB=2 STEPS=1 ORDER=1 QUAD=10"
+CASES = [
+    Case("cone", 1e-4, "ff-feet CASE=cone NX=18 RK=57 DEG=4 STEPS=1 ORDER=1 QUAD=10",
+         "ff-euler CASE=cone NX=28 STEPS=250 DEG=4 ORDER=4 SOLVER=SUPERLU"),
+    Case("strain", 0.72e-4, STRAIN, STRAIN),
+    Case("corner", 1e-3, f"ff-feet {CORNER} RK=1", f"ff-convect {CORNER}"),
+    Case("swirl", 1e-4,
+         "ff-feet CASE=swirlhalf NX=24 RK=24 DEG=4 STEPS=1 ORDER=1 QUAD=10 ADAPT=0.017 PASSES=1"
+         " HMAX=0.1",
+         "ff-euler CASE=swirlhalf NX=78 DEG=4 STEPS=80 ORDER=4 SOLVER=SUPERLU SUPG=0.1",
+         "End time=1"),
+    Case("cone_3d", 0.97e-3,
+         "ff-feet CASE=cone3d NX=22 DEG=3 STEPS=1 ORDER=1 QUAD=7 RK=20 SUB=1 SOLVER=CG", None),
+]
+
+
+def peer_seconds(command: str, folder: str) -> float:
+    script, *arguments = command.split()
+    environment = {"FF_LOADPATH": "/usr/lib/freefem++", "OPENBLAS_NUM_THREADS": "1", **os.environ}
+    screen = subprocess.run(
+        ["FreeFem++", "-nw", "-v", "0", f"{script}.edp", *(f"-D{word}" for word in arguments)],
+        cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True,
+        check=True).stdout
+    return float(screen.rsplit("RESULT", 1)[1].split()[1])
+
+
+def own_seconds(program: str, case: Case, folder: str) -> float:
+    """From the start of MPI on, and without the comparison with the exact solution."""
+    text = (EXAMPLES / f"{case.name}.prm").read_text()
+    Path(folder, "case.prm").write_text(text.split("subsection Exact solution")[0])
+    settings = [f"Accuracy/Tolerance={case.tolerance}", "Output/Fields=false", "Output/Interval=0",
+                "Output directory=output", case.setting]
+    subprocess.run([program, "--quiet", "case.prm", *(f"--set={text}" for text in settings)],
+                   cwd=folder, check=True)
+    return float(json.loads(Path(folder, "output/summary.json").read_text())["seconds"]["total"])
+
+
+def main(program: str) -> None:
+    print("| Case | Tolerance | adelm | Fastest peer | Ratio | Stock method | Ratio |")
+    print("|---|--:|--:|--:|--:|--:|--:|")
+    ratios: tuple[list[float], list[float]] = ([], [])
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copytree(HERE / "peers", folder, dirs_exist_ok=True)
+        for case in CASES:
+            own = median(own_seconds(program, case, folder) for _ in range(3))
+            row = f"| {case.name} | {case.tolerance:.2g} | {own:.3f} s |"
+            for command, column in zip((case.fastest, case.stock), ratios):
+                if command is None:
+                    row += " | |"
+                else:
+                    column.append(peer_seconds(command, folder) / own)
+                    row += f" {column[-1] * own:.2f} s | {column[-1]:.1f} |"
+            print(row, flush=True)
+    fastest, stock = map(geometric_mean, ratios)
+    print(f"| Geometric mean | | | | {fastest:.1f} | | {stock:.1f} |")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 2:
+        sys.exit(f"{__doc__}\nUsage: race.py PROGRAM")
+    main(str(Path(sys.argv[1]).resolve()))
