@@ -127,9 +127,15 @@ void MassFlows::find_walls() {
     model.velocity.evaluate(centres.at_time(std::lerp(span.lower, span.upper, 0.6)),
                             flow.write().data());
   });
+  // At a stagnation point the little flow that there is points into the wall.
+  std::map<int, double> fastest;
+  for (std::size_t i = 0; i < flow.size(); ++i) {
+    double &speed = fastest[ids_and_slacks[i].first];
+    speed = std::max(speed, std::sqrt(dot(flow[i], flow[i])));
+  }
   for (std::size_t i = 0; i < flow.size(); ++i)
     if (const auto [id, slack] = ids_and_slacks[i];
-        std::abs(dot(flow[i], normals[i])) > (slack + 1e-9) * std::sqrt(dot(flow[i], flow[i])))
+        std::abs(dot(flow[i], normals[i])) > (slack + 1e-9) * fastest[id])
       walls.erase(id);
 }
 
