@@ -129,8 +129,8 @@ private:
     const double typical_value =
         std::max(std::max(control.scale, control.forecast) / std::sqrt(control.volume),
                  1e-6 * context.scales.forcing);
-    plan.task.accuracy = {std::min(0.02 * tolerance, 1e-3), 1e-3 * tolerance, 3e-3 * tolerance,
-                          3e-3 * tolerance * typical_value};
+    plan.task.accuracy = {std::min(0.02 * tolerance, 1e-3), 1e-3 * tolerance, 0.01 * tolerance,
+                          0.01 * tolerance * typical_value};
     model.hold({plan.task.levels.back().time, time});
     return plan;
   }

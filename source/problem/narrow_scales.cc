@@ -26,6 +26,15 @@ double power_of_two_below(const double value) {
   return std::isfinite(value) && value > 0 ? std::exp2(std::ilogb(value)) : infinity;
 }
 
+/// The search covers the bounding box, and a formula may be singular in a hole.
+bool reaches_domain(const Model &model, const Feature &feature) {
+  const Point nearest = model.geometry->nearest_inside(feature.position);
+  const double distance =
+      std::hypot(nearest[0] - feature.position[0], nearest[1] - feature.position[1],
+                 nearest[2] - feature.position[2]);
+  return distance <= std::max(8 * feature.width, model.length() / samples_per_length);
+}
+
 /// Searches window by window, since gridded data is held in parts.
 std::vector<Feature> search(const Model &model, const Coefficient &field, Region region,
                             const double negligible = 0) {
@@ -38,7 +47,8 @@ std::vector<Feature> search(const Model &model, const Coefficient &field, Region
     for (const Feature &feature : find_features(*field.evaluator, model.dimension, region,
                                                 model.length() / samples_per_length,
                                                 model.duration() / samples_per_run, negligible))
-      features.push_back(feature);
+      if (reaches_domain(model, feature))
+        features.push_back(feature);
   }
   return features;
 }

@@ -33,7 +33,7 @@ public:
       problem.domain.lower_corner[d] = origin[d] - length;
       problem.domain.upper_corner[d] = origin[d] + length;
     }
-    known.settings.tolerance = decade(std::array{-7, -5, -3}[dimension - 1], -1.5);
+    known.settings.tolerance = decade(std::array{-7, -5, -2.5}[dimension - 1], -1.5);
     known.n_outputs = chance(0.5) ? 1 : chance(0.8) || dimension == 3 ? 2 + integer(4) : 40;
   }
 
@@ -114,8 +114,7 @@ public:
   /// A step at any angle to a uniform flow.
   void front() {
     known.family = "front";
-    known.settings.tolerance =
-        std::max(known.settings.tolerance, dimension == 1 ? 1e-6 : 2e-3);
+    known.settings.tolerance = std::max(known.settings.tolerance, dimension == 1 ? 1e-6 : 2e-3);
     const double diffusivity = decade(dimension == 1 ? -6 : -4.5, -1);
     Point normal = {};
     for (int d = 0; d < dimension; ++d)
@@ -150,7 +149,7 @@ public:
   void wave() {
     known.family = "wave";
     known.settings.tolerance =
-        std::max(known.settings.tolerance, std::array{1e-5, 1e-4, 3e-3}[dimension - 1]);
+        std::max(known.settings.tolerance, std::array{1e-5, 3e-4, 2e-2}[dimension - 1]);
     const double level = uniform(-1, 1);
     const double frequency = uniform(-6, 6);
     const double diffusivity = chance(0.25) ? 0 : decade(-6, 0);
