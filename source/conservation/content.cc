@@ -47,7 +47,8 @@ void ClippedQuadrature::add(const CellArray &values, const CellArray &weights, S
   double mass = 0;
   double amount = 0;
   double square = 0;
-  const auto [lower, upper] = bounds;
+  const double lower = bounds[0];
+  const double upper = bounds[1];
 #pragma omp simd reduction(+ : volume, mass, amount, square)
   for (int i = 0; i < space.element.n_points; ++i) {
     const double raised = values[i] < lower ? lower : values[i];
