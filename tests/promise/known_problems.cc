@@ -33,7 +33,7 @@ public:
       problem.domain.lower_corner[d] = origin[d] - length;
       problem.domain.upper_corner[d] = origin[d] + length;
     }
-    known.settings.tolerance = decade(std::array{-7, -5, -2.5}[dimension - 1], -1.5);
+    known.settings.tolerance = decade(std::array{-7.0, -5.0, -2.5}[dimension - 1], -1.5);
     known.n_outputs = chance(0.5) ? 1 : chance(0.8) || dimension == 3 ? 2 + integer(4) : 40;
   }
 
