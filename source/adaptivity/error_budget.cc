@@ -35,6 +35,7 @@ ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const do
   const double rest = std::max(context.model.end_time - state.levels[0].time, step);
   // Short steps need more than their share of time, as a projection costs the same however short.
   share_by_count = 0.1 / static_cast<double>(control.n_projections + 1);
+  share_due = 0.8 - 0.5 * rest / context.model.duration();
   share_of_rest = is_built_on ? std::max(step / rest, share_by_count) : 1;
   share_of_run = is_built_on ? std::max(step / context.model.duration(), share_by_count / 2) : 0.7;
 }
@@ -51,8 +52,8 @@ double ErrorBudget::allowance(const double total, const double used) const {
   const double planned = std::max((total - used) * share_of_rest, 0.3 * total * share_of_run);
   if (!context.model.has_diffusion())
     return planned;
-  const double reusable = (0.7 * total - used) / (control.is_limited_by_time ? 4 : 8);
-  return std::max({planned, reusable, total * share_by_count});
+  const double reusable = (share_due * total - used) / (control.is_limited_by_time ? 4 : 8);
+  return std::max({planned, reusable, total * share_by_count, 0.6 * total * share_of_run});
 }
 
 SpaceAllowance ErrorBudget::space(const double norm, const double carried_error) const {

@@ -15,11 +15,11 @@ constexpr double aimed_ratio = 0.8;
 /// The longer a step, the less time diffusion has to remove its error before the output.
 double growth(const TimeVerdict &verdict, const double ratio, const int power, const int order) {
   const double wait = verdict.time_to_output;
-  const double decay = std::pow(verdict.survival, -4.0 / 3) - 1;
+  const double decay = std::pow(verdict.survival, -2.0 / 3) - 1;
   double factor = most_growth[order];
   for (; factor > 0.3; factor /= 1.04) {
     const double left = wait > 0 ? std::max(0.0, 1 - factor * verdict.step / wait) : 1;
-    if (ratio * std::pow(factor, power) * std::pow((1 + decay) / (1 + decay * left), 0.75) <=
+    if (ratio * std::pow(factor, power) * std::pow((1 + decay) / (1 + decay * left), 1.5) <=
         aimed_ratio)
       break;
   }

@@ -30,9 +30,10 @@ struct Spectrum {
   }
 
   /// The square of what lasts for a time. A single wave would fall exponentially, but the rate is
-  /// only a mean; the error around a jump, which falls slowest, does so with the power 3/4.
+  /// only a mean; the error around a jump, which falls slowest, does so with the power 7/4.
   double survival(const double time) const {
-    return 1 / ((1 + low_rate * time) * std::sqrt(1 + low_rate * time));
+    const double left = 1 / (1 + low_rate * time / 1.5);
+    return left * left * left;
   }
 
   double low;

@@ -102,15 +102,16 @@ private:
     if (settings.reference_scale || control.scale >= 1e-6 * forced ||
         model.velocity.evaluator->is_distributed())
       return;
-    if (model.has_diffusion()) {
-      control.forecast = 0.1 * forced;
-      return;
-    }
-    const double time = state.statistics.time;
-    const StepPlan plan =
-        plan_step(state, time + step_limits.shorten(time, 0.381966 * (output_time - time), 0));
-    const MeshBuilder middle = sketch(plan, state, 0.1);
-    control.scale = std::max(control.scale, middle.norm - 2 * middle.foreseen_error);
+    const double now = state.statistics.time;
+    const double ahead =
+        model.has_diffusion() ? output_time : std::lerp(now, output_time, 0.381966);
+    const MeshBuilder later =
+        sketch(plan_step(state, std::min(ahead, model.horizon(now))), state, 0.1);
+    const double norm = later.norm - 2 * later.foreseen_error;
+    if (model.has_diffusion())
+      control.forecast = std::max(0.1 * forced, 0.7 * norm);
+    else
+      control.scale = std::max(control.scale, norm);
   }
 
   /// Also holds the data of its times.

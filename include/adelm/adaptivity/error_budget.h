@@ -44,6 +44,8 @@ private:
   double share_of_rest;
   double share_of_run;
   double share_by_count;
+  /// The share of a part that may be in use by now.
+  double share_due;
 };
 
 } // namespace adelm
