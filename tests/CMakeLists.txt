@@ -28,6 +28,6 @@ function(adelm_add_test name)
 endfunction()
 
 foreach(folder parallel input fields mesh discretization numerics promise conservation library
-        program benchmarks fuzz)
+        examples program benchmarks fuzz)
   add_subdirectory(${folder})
 endforeach()

@@ -13,6 +13,8 @@ file(GLOB public_headers CONFIGURE_DEPENDS ${PROJECT_SOURCE_DIR}/include/adelm/*
 install(FILES ${public_headers} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/adelm)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/parameter_files DESTINATION ${CMAKE_INSTALL_DATADIR}/adelm
         USE_SOURCE_PERMISSIONS PATTERN __pycache__ EXCLUDE)
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/tests/examples/darcy ${PROJECT_SOURCE_DIR}/tests/examples/plugin
+        DESTINATION ${CMAKE_INSTALL_DATADIR}/adelm/examples)
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/doc TYPE DOC PATTERN __pycache__ EXCLUDE)
 install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 
