@@ -27,8 +27,8 @@ void split(const std::span<std::size_t> group, const std::vector<Point> &centres
   Bounds box;
   for (const std::size_t cell : group)
     box.include(centres[cell]);
-  const int axis =
-      std::ranges::max({0, 1, 2}, {}, [&](int d) { return box.upper[d] - box.lower[d]; });
+  const auto side = [&](const int d) { return box.upper[d] - box.lower[d]; };
+  const int axis = std::max({0, 1, 2}, [&](int a, int b) { return side(a) < side(b); });
   const std::size_t half = group.size() / 2;
   std::ranges::nth_element(group, group.begin() + half, {},
                            [&](const std::size_t cell) { return centres[cell][axis]; });

@@ -68,7 +68,9 @@ Entries fixed_parameters(const RunDefinition &run) {
   const auto add = [&](const std::string &name, const auto &value) {
     entries.emplace_back(name, CheckpointIndex::words_for(value));
   };
-  const auto in_use = [&](const auto &point) { return std::span(point).first(problem.dimension); };
+  const auto in_use = [&](const auto &point) {
+    return std::span(point).first(run.model.dimension);
+  };
   const Domain &domain = problem.domain;
   add("Dimension", problem.dimension);
   add("Start time", problem.start_time);
