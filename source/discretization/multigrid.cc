@@ -16,7 +16,7 @@ namespace adelm {
 
 namespace {
 
-Teuchos::ParameterList parameters() {
+Teuchos::ParameterList parameters(MPI_Comm communicator) {
   Teuchos::ParameterList list;
   list.set("ML output", 0);
   list.set("ML validate parameter list", false);
@@ -30,7 +30,8 @@ Teuchos::ParameterList parameters() {
   list.set("smoother: pre or post", "both");
   list.set("smoother: Chebyshev alpha", 10.0);
   list.set("coarse: type", "Amesos-KLU");
-  list.set("coarse: max size", 400);
+  // Aggregates do not span ranks, so each rank keeps a few rows on any level.
+  list.set("coarse: max size", std::max(400, 4 * n_ranks(communicator)));
   return list;
 }
 
@@ -79,7 +80,8 @@ Multigrid::Multigrid(const Space &space, std::vector<SparseRow> rows)
   has_failed |= matrix.GlobalAssemble() < 0;
   hierarchy->scale = 1 / matrix.NormInf();
   matrix.Scale(hierarchy->scale);
-  has_failed |= hierarchy->levels.emplace(matrix, parameters(), false).ComputePreconditioner() != 0;
+  has_failed |= hierarchy->levels.emplace(matrix, parameters(space.communicator()), false)
+                    .ComputePreconditioner() != 0;
   if (on_any_rank(space.communicator(), has_failed))
     throw RunError("Trilinos cannot set up algebraic multigrid for the linear system.");
 }
