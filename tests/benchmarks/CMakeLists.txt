@@ -1,7 +1,10 @@
-
 foreach(name locator mesh_change)
   add_executable(benchmark_${name} ${name}.cc)
   target_link_libraries(benchmark_${name} PRIVATE mesh_fixtures)
 endforeach()
-add_executable(benchmark_expression expression.cc)
-target_link_libraries(benchmark_expression PRIVATE adelm)
+foreach(name expression kernels messages scale)
+  add_executable(benchmark_${name} ${name}.cc)
+  target_link_libraries(benchmark_${name} PRIVATE adelm)
+endforeach()
+# The libraries must find its MPI functions first.
+set_target_properties(benchmark_messages PROPERTIES ENABLE_EXPORTS ON)

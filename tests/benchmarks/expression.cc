@@ -1,5 +1,7 @@
 // Times formulas in batches of 128 points, beside dealii::FunctionParser on the same points.
 
+#include "processor_time.h"
+
 #include <adelm/fields/make_evaluator.h>
 
 #include <deal.II/base/function_parser.h>
@@ -8,7 +10,6 @@
 #include <fmt/core.h>
 
 #include <cmath>
-#include <ctime>
 #include <numbers>
 #include <random>
 
@@ -17,17 +18,10 @@ namespace {
 constexpr std::size_t n_points = 128;
 using Row = std::array<double, n_points>;
 
-/// The least processor time of several rounds, in nanoseconds a point.
+/// In nanoseconds a point.
 template <typename Work>
 double time_per_point(const int n_batches, const Work work) {
-  double least = std::numeric_limits<double>::infinity();
-  for (int round = 0; round < 5; ++round) {
-    const std::clock_t start = std::clock();
-    for (int batch = 0; batch < n_batches; ++batch)
-      work();
-    least = std::min(least, static_cast<double>(std::clock() - start));
-  }
-  return least * 1e9 / CLOCKS_PER_SEC / n_batches / n_points;
+  return 1e9 * adelm::least_seconds(n_batches, work) / n_points;
 }
 
 /// Prints a row of the table. False if the two give different values.
@@ -64,15 +58,17 @@ bool compare(const std::string &name, const std::string &text, const int n_compo
       difference = std::max(difference, std::abs(value[0] - values[0][i]));
     }
   });
-  fmt::print("{:<10}{:>10.2f}{:>11.2f}{:>16.1f}{:>8.0f}\n", name, at_one_time, at_own_times, theirs,
-             theirs / at_one_time);
+  fmt::print("| {} | {:.2f} | {:.2f} | {:.1f} | {:.0f} |\n", name, at_one_time, at_own_times,
+             theirs, theirs / at_one_time);
   return difference < 1e-13;
 }
 
 } // namespace
 
 int main() {
-  fmt::print("ns a point  one time  own times  FunctionParser   ratio\n");
+  fmt::print("Processor time in ns a point.\n\n"
+             "| Formula | At one time | At own times | FunctionParser | Ratio |\n"
+             "|---|--:|--:|--:|--:|\n");
   const bool agree =
       compare("swirl", "sin(pi*x)^2*sin(2*pi*y)*cos(pi*t/2); -sin(pi*y)^2*sin(2*pi*x)*cos(pi*t/2)",
               2) &&

@@ -55,7 +55,7 @@ bool compare(const std::string &name, const SharedGeometry &geometry, const int 
 
   const double n_feet = global_sum(MPI_COMM_WORLD, static_cast<double>(feet.size()));
   if (this_rank(MPI_COMM_WORLD) == 0)
-    fmt::print("{:<16}{:>7}{:>8}{:>9.0f}{:>9.1f}{:>9.0f}{:>7.0f}\n", name, geometry->n_trees(),
+    fmt::print("| {} | {} | {} | {:.0f} | {:.1f} | {:.0f} | {:.0f} |\n", name, geometry->n_trees(),
                meshes.forest.n_global_cells(), n_feet, ours * 1e9 / n_feet, theirs * 1e9 / n_feet,
                theirs / ours);
   return !on_any_rank(MPI_COMM_WORLD, !std::ranges::equal(values, expected, [](double a, double b) {
@@ -70,10 +70,10 @@ int main(int argc, char **argv) {
   using namespace adelm;
   const auto session = start_deal_ii(argc, argv);
   if (this_rank(MPI_COMM_WORLD) == 0)
-    fmt::print("Processor time in ns a point; degree {}, {} "
-               "rank(s)\n{:<16}{:>7}{:>8}{:>9}{:>9}{:>9}{:>7}\n",
-               degree, n_ranks(MPI_COMM_WORLD), "mesh", "trees", "cells", "points", "adelm",
-               "deal.II", "ratio");
+    fmt::print("Processor time in ns a point; degree {}, {} rank(s).\n\n"
+               "| Mesh | Trees | Cells | Points | adelm | deal.II | Ratio |\n"
+               "|---|--:|--:|--:|--:|--:|--:|\n",
+               degree, n_ranks(MPI_COMM_WORLD));
   const bool agree = compare("box 2D", unit_box(2, {1, 1, 1}), 9) &&
                      compare("box 3D", unit_box(3, {1, 1, 1}), 6) &&
                      compare("unstructured 2D", Grid{2, 100, 0.24}.geometry(), 2) &&

@@ -28,8 +28,8 @@ void compare(const int dimension, const int level, const int degree) {
     time(theirs[1], flags.size(), [&] { meshes.reference->number_nodes(degree); });
   }
   if (this_rank(MPI_COMM_WORLD) == 0)
-    fmt::print("{}D{:>8}{:>8}{:>9.2f} +{:>6.2f}{:>9.2f} +{:>6.2f}{:>7.1f}\n", dimension, degree,
-               meshes.forest.n_global_cells(), ours[0], ours[1], theirs[0], theirs[1],
+    fmt::print("| {}D | {} | {} | {:.2f} + {:.2f} | {:.2f} + {:.2f} | {:.1f} |\n", dimension,
+               degree, meshes.forest.n_global_cells(), ours[0], ours[1], theirs[0], theirs[1],
                (theirs[0] + theirs[1]) / (ours[0] + ours[1]));
 }
 
@@ -40,9 +40,10 @@ int main(int argc, char **argv) {
   using namespace adelm;
   const auto session = start_deal_ii(argc, argv);
   if (this_rank(MPI_COMM_WORLD) == 0)
-    fmt::print("Processor time in microseconds a cell, to adapt + to number; {} rank(s)\n"
-               "{:>10}{:>8}{:>17}{:>17}{:>7}\n",
-               n_ranks(MPI_COMM_WORLD), "degree", "cells", "adelm", "deal.II", "ratio");
+    fmt::print("Processor time in microseconds a cell, to adapt + to number; {} rank(s).\n\n"
+               "| Mesh | Degree | Cells | adelm | deal.II | Ratio |\n"
+               "|---|--:|--:|--:|--:|--:|\n",
+               n_ranks(MPI_COMM_WORLD));
   for (const int dimension : {2, 3})
     for (const int degree : {1, 3})
       compare(dimension, dimension == 2 ? 9 : 6, degree);
