@@ -149,6 +149,12 @@ void Model::divergence(const Points &points, double *values) const {
   flow.resize(points.size);
   shifted.resize(points.size);
   std::fill_n(values, points.size, 0.0);
+  std::vector<double> tangents(geographic ? points.size : 0);
+  std::vector<double> secants(tangents.size());
+  for (std::size_t i = 0; i < tangents.size(); ++i) {
+    tangents[i] = std::tan(points.x[1][i] * radians_per_degree);
+    secants[i] = std::sqrt(1 + tangents[i] * tangents[i]);
+  }
   for (int d = 0; d < dimension; ++d) {
     // A power of two, so that adding it to a coordinate is exact.
     const double offset = std::exp2(std::ilogb(extent(d)) - 19);
@@ -158,13 +164,14 @@ void Model::divergence(const Points &points, double *values) const {
       for (std::size_t i = 0; i < points.size; ++i)
         shifted[i] = points.x[d][i] + step;
       velocity.evaluator->evaluate(moved, flow.write().data());
+      // On the sphere, ∇·b = (∂u/∂x + ∂(v cos y)/∂y) / cos y, per metre of a degree.
+      const double angle = step * radians_per_degree;
+      const double factor = 1 / (2 * step * metric({})[d]);
       for (std::size_t i = 0; i < points.size; ++i) {
-        double flux = flow.x[d][i];
-        if (geographic) {
-          const Point here = metric({0, points.x[1][i], 0});
-          flux *= metric({0, moved.x[1][i], 0})[0] / (here[0] * here[d]);
-        }
-        values[i] += flux / (2 * step);
+        const double weight = !geographic || d == 2 ? 1
+                              : d == 0              ? secants[i]
+                                                    : 1 - angle * tangents[i];
+        values[i] += factor * weight * flow.x[d][i];
       }
     }
   }

@@ -68,7 +68,7 @@ bool compare(const std::string &name, const SharedGeometry &geometry, const int 
 
 int main(int argc, char **argv) {
   using namespace adelm;
-  const auto session = start_deal_ii(argc, argv);
+  const auto mpi = start_deal_ii(argc, argv);
   if (this_rank(MPI_COMM_WORLD) == 0)
     fmt::print("Processor time in ns a point; degree {}, {} rank(s).\n\n"
                "| Mesh | Trees | Cells | Points | adelm | deal.II | Ratio |\n"

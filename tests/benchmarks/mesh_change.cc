@@ -38,7 +38,7 @@ void compare(const int dimension, const int level, const int degree) {
 
 int main(int argc, char **argv) {
   using namespace adelm;
-  const auto session = start_deal_ii(argc, argv);
+  const auto mpi = start_deal_ii(argc, argv);
   if (this_rank(MPI_COMM_WORLD) == 0)
     fmt::print("Processor time in microseconds a cell, to adapt + to number; {} rank(s).\n\n"
                "| Mesh | Degree | Cells | adelm | deal.II | Ratio |\n"

@@ -1,1 +1,1 @@
-adelm_add_test(promise SOURCES known_problems.cc random_problems.cc)
+adelm_add_test(promise SOURCES hazards.cc known_problems.cc random_problems.cc)
