@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.figure import Figure
 
-DOC = Path(__file__).resolve().parent
+DOC = Path(__file__).resolve().parents[1]
 PARAMETER_FILES = DOC.parent / "parameter_files"
 N_COLUMNS = 480
 

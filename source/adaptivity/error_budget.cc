@@ -30,9 +30,10 @@ double ErrorParts::estimate() const {
 }
 
 ErrorBudget::ErrorBudget(const Context &context, const RunState &state, const double step,
-                         const bool is_built_on)
+                         const double horizon, const bool is_built_on)
     : context(context), control(state.control) {
-  const double rest = std::max(context.model.end_time - state.levels[0].time, step);
+  const double rest =
+      std::max(std::min(horizon, context.model.end_time) - state.levels[0].time, step);
   // Short steps need more than their share of time, as a projection costs the same however short.
   share_by_count = 0.1 / static_cast<double>(control.n_projections + 1);
   share_due = 0.8 - 0.5 * rest / context.model.duration();

@@ -5,6 +5,8 @@
 
 #include <algorithm>
 #include <cmath>
+#include <limits>
+#include <numbers>
 
 namespace adelm {
 
@@ -166,6 +168,14 @@ bool StepLimits::is_rigid() {
   const FlowRates flow = rates({model.start_time, model.start_time});
   return model.velocity.traits.uniform ||
          (model.diffusivity.n_components == 1 && flow.strain <= 1e-7 * flow.gradient);
+}
+
+double StepLimits::memory() const {
+  double longest = 0;
+  for (int d = 0; d < model.dimension; ++d)
+    longest = std::max(longest, model.extent(d) * model.metric({})[d]);
+  return typical_diffusivity > 0 ? std::pow(longest / std::numbers::pi, 2) / typical_diffusivity
+                                 : std::numeric_limits<double>::infinity();
 }
 
 double StepLimits::shortest(const double time) const {

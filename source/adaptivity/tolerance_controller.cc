@@ -172,7 +172,8 @@ private:
     const double time = end_of_step(state, output_time);
     const StepPlan plan = plan_step(state, time);
     const bool is_built_on = will_be_built_on(state, time, output_time);
-    const ErrorBudget budget(context, state, plan.step(), is_built_on);
+    const ErrorBudget budget(context, state, plan.step(), output_time + step_limits.memory(),
+                             is_built_on);
     const double strain = step_limits.rates({state.statistics.time, time}).strain;
 
     const double per_cell = budget.space(0, 0).aim / static_cast<double>(state.statistics.cells);

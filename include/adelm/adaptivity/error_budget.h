@@ -22,8 +22,9 @@ struct ErrorParts {
 class ErrorBudget {
 public:
   /// For a step of this length from the newest level. If later steps do not build on it, it may
-  /// take all that is left.
-  ErrorBudget(const Context &context, const RunState &state, double step, bool is_built_on);
+  /// take all that is left. Errors made after the time `horizon` will not meet those made now.
+  ErrorBudget(const Context &context, const RunState &state, double step, double horizon,
+              bool is_built_on);
 
   /// The error allowed at the next output time, given the norm of the new solution.
   double whole(double norm) const;

@@ -24,6 +24,8 @@ public:
   /// Collective. The rates of the flow within a span of time that is held.
   FlowRates rates(Interval span);
 
+  /// The time in which diffusion damps the longest wave; infinite without diffusion.
+  double memory() const;
   double shortest(double time) const;
   /// See TimeIndicator::Circumstances.
   bool is_rigid();
