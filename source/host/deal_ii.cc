@@ -300,6 +300,7 @@ internal::owned_nodal_values(const Solver &solver, const dealii::Mapping<dim> &m
   std::map<Index, double> values;
   for (double shift = 0; shift < 0.5; shift = std::max(4 * shift, 0x1p-20)) {
     std::vector<Point> points;
+    points.reserve(open.size());
     for (const auto &[index, place] : open)
       points.push_back(point_of<dim>(place.first + shift * (place.second - place.first)));
     auto node = open.begin();
