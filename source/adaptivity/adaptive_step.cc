@@ -11,6 +11,9 @@ namespace adelm {
 
 namespace {
 
+/// Two paths of a cell, traced to the newest level, speak for all of them.
+constexpr double tracing_margin = 2;
+
 double ratio(const double error, const double allowed) {
   return error > 0 ? error / std::max(allowed, 1e-10 * error) : 0;
 }
@@ -114,7 +117,8 @@ ErrorParts AdaptiveStep::accept(RunState &state) {
     notes.rough_error =
         samples.rough_error * decay.in_step * decay.in_step + indicators[c] / samples.size.volume;
     notes.smooth_error =
-        std::pow(std::sqrt(samples.smooth_error) + std::sqrt(samples.tracing_error) + of_solver,
+        std::pow(std::sqrt(samples.smooth_error) +
+                     tracing_margin * std::sqrt(samples.tracing_error) + of_solver,
                  2) +
         (samples.roughness.aliased + samples.missed) * std::pow(decay.of_misplaced_mass, 2);
     rough += notes.rough_error * samples.size.volume;

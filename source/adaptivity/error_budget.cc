@@ -19,7 +19,7 @@ constexpr double shifted_to_time = 0.12;
 constexpr double for_meshes_without_diffusion = 0.67;
 constexpr double for_aliasing = 0.1;
 constexpr double for_tracing = 0.04;
-constexpr double for_tracing_without_diffusion = 0.15;
+constexpr double for_tracing_without_diffusion = 0.1;
 constexpr double for_linear_solver = 0.05;
 
 } // namespace

@@ -148,14 +148,16 @@ void Sampler::judge(const std::span<const Job> batch, const Transported &transpo
     samples.missed = std::max(0.0, missed - 4 * samples.roughness.tail);
   }
 
-  // Of mass misplaced at a distance x from an inlet, diffusion takes back all but the share |b·n| x/ε.
+  // Of mass misplaced at a distance x from an inlet, diffusion takes back all but the share |b·n|
+  // x/ε.
   std::vector<double> inflow_speeds(batch.size());
   for (const Paths::End &end : transported.paths.ends)
     if (const std::size_t c = end.path / stride; c < batch.size())
       inflow_speeds[c] = std::max(inflow_speeds[c], end.normal_speed);
   for (std::size_t c = 0; c < batch.size(); ++c)
     if (CellSamples &samples = *batch[c].samples; inflow_speeds[c] > 0 && samples.diffusivity > 0) {
-      const double escaping = inflow_speeds[c] * samples.size.longest_side / (element.degree * samples.diffusivity);
+      const double escaping =
+          inflow_speeds[c] * samples.size.longest_side / (element.degree * samples.diffusivity);
       samples.roughness.aliased *= std::min(1.0, escaping * escaping);
     }
 }
@@ -234,6 +236,8 @@ void Sampler::check_paths(std::span<CellSamples> cells) {
   for (double *tolerance : {&task.accuracy.position, &task.accuracy.uniform_position,
                             &task.accuracy.integrals, &task.accuracy.source})
     *tolerance /= 16;
+  // If both tolerances accept the same substeps, no difference shows the error that is left.
+  const double unseen = task.accuracy.integrals * plan.step() / model.duration();
 
   const int n = element.degree + 2;
   while (on_any_rank(model.communicator, !cells.empty())) {
@@ -253,7 +257,9 @@ void Sampler::check_paths(std::span<CellSamples> cells) {
     const double *value = context.transport.carry(task, points, scales).values[0].data();
     for (CellSamples &samples : batch)
       for (int which = 0; which < 2 && !samples.is_finished; ++which)
-        samples.tracing_error += std::pow(*value++ - samples.checked_values[which], 2) / 2;
+        samples.tracing_error += (std::pow(*value++ - samples.checked_values[which], 2) +
+                                  unseen * unseen * samples.square) /
+                                 2;
   }
 }
 
