@@ -61,7 +61,12 @@ void choose_next_step(const TimeVerdict &verdict, const int highest_order, Contr
   if (next_order != order)
     control.n_steps_at_order = 0;
   control.order = next_order;
-  control.next_step = verdict.step * factor;
+  // A step that was cut to divide an output interval must not hold back its successors for ever.
+  const double unhindered = std::max(verdict.step, control.next_step) * factor;
+  control.next_step =
+      factor == most_growth[next_order] && next_order == order
+          ? std::min(unhindered, verdict.step * growth(verdict, verdict.ratio, verdict.power, 1))
+          : verdict.step * factor;
 }
 
 double rounded_step(const double step) {

@@ -15,7 +15,7 @@ struct Spectrum {
   Spectrum(const Element &element, const CellSamples &samples, const CellArray &values) {
     CellArray modes;
     transform(element.dimension, element.to_modes, values.data(), modes);
-    std::array<double, 2> squares = {1e-300, 0};
+    std::array<double, 2> squares = {};
     std::array<double, 2> slopes = {};
     for (int i = 0; i < element.n_points; ++i) {
       const int part = element.shells[i] <= std::max(1, element.degree / 2) ? 0 : 1;
@@ -23,8 +23,10 @@ struct Spectrum {
       slopes[part] += element.wave_numbers_squared[i] * modes[i] * modes[i];
     }
     const double unit_rate = samples.diffusivity / std::pow(samples.size.longest_side, 2);
-    rate = unit_rate * (slopes[0] + slopes[1]) / (squares[0] + squares[1]);
-    low_rate = unit_rate * slopes[0] / squares[0];
+    rate = slopes[0] + slopes[1] > 0
+               ? unit_rate * (slopes[0] + slopes[1]) / (squares[0] + squares[1])
+               : 0;
+    low_rate = slopes[0] > 0 ? unit_rate * slopes[0] / squares[0] : 0;
     low = squares[0] * samples.size.volume;
     high = squares[1] * samples.size.volume;
   }

@@ -155,7 +155,7 @@ private:
     const double time = state.statistics.time;
     double step = output_time - time;
     if (control.next_step > 0)
-      step = std::min(step, 1.02 * control.next_step >= step ? step : control.next_step);
+      step = std::min(step, 1.06 * control.next_step >= step ? step : control.next_step);
     else if (state.statistics.step == 0)
       step = std::min(step, settings.time_step.value_or(step));
     const double negligible = 0.02 * settings.tolerance *

@@ -117,6 +117,12 @@ TEST(Hazards, HundredFramesCostLittleAccuracy) {
   EXPECT_LE(expect_promise(problem, 1e-5, 100).last.unknowns, 5 * once.last.unknowns);
 }
 
+TEST(Hazards, NothingAtAllTakesFewSteps) {
+  Problem problem = on_unit_square("y; 0", "0");
+  problem.diffusivity = 1;
+  EXPECT_LE(expect_promise(problem, 1e-3, 4).last.step, 8);
+}
+
 TEST(Hazards, LimitIsNamedAndEstimateStillHolds) {
   const Problem problem = on_unit_square("0.3; 0.1", "(x-0.3-0.3*t)^2+(y-0.4-0.1*t)^2 < 0.04");
   Settings settings;
