@@ -31,7 +31,8 @@ def main() -> None:
     figure.savefig(Path(__file__).parents[1] / "images" / "tolerance.png", dpi=90)
 
     print(f"{len(rows)} problems")
-    for name, ratio in (("error/tolerance", error / tolerance), ("estimate/error", estimate / error)):
+    ratios = {"error/tolerance": error / tolerance, "estimate/error": estimate / error}
+    for name, ratio in ratios.items():
         print(f"{name}: least {ratio.min():.2g}, median {np.median(ratio):.2g}, "
               f"largest {ratio.max():.2g}")
 

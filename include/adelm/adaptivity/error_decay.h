@@ -26,7 +26,8 @@ struct ErrorDecay {
       after_first_stage = std::pow(1 + rate * stage * (1 / stage_of_leap - 1) / 2, -2);
     }
     in_solve = after_first_stage / (1 + shortest_wave_rate * stage);
-    // A mesh also lets long waves diffuse at slightly wrong rates, the more so the lower the degree.
+    // A mesh also lets long waves diffuse at slightly wrong rates, the more so the lower the
+    // degree.
     until_output = std::max(1 / (1 + rate * time_to_output), 1.0 / power(3, degree - 1));
     const double spreading = 1 + 2.5 * unit_rate * (plan.step() + time_to_output);
     of_misplaced_mass = (1 - in_solve * until_output) / std::sqrt(std::sqrt(spreading));

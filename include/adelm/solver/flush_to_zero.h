@@ -11,10 +11,14 @@ namespace adelm {
 class FlushToZero {
 #ifdef __SSE2__
 public:
-  FlushToZero() { _mm_setcsr(before | flush_results | flush_operands); }
+  FlushToZero() {
+    _mm_setcsr(before | flush_results | flush_operands);
+  }
   FlushToZero(const FlushToZero &) = delete;
   FlushToZero &operator=(const FlushToZero &) = delete;
-  ~FlushToZero() { _mm_setcsr(before); }
+  ~FlushToZero() {
+    _mm_setcsr(before);
+  }
 
 private:
   static constexpr unsigned flush_results = 0x8000;
