@@ -42,6 +42,7 @@ struct Wave {
     problem.velocity = vector_field(dimension, velocity);
     problem.form = divergence.empty() ? Problem::Form::advective : Problem::Form::conservative;
     std::vector<std::string> entries;
+    entries.reserve((anisotropy == 0 ? 1 : dimension * dimension));
     for (int i = 0; i < (anisotropy == 0 ? 1 : dimension * dimension); ++i)
       entries.push_back(fmt::format("({})*{}", scale, anisotropy + (i % (dimension + 1) == 0)));
     problem.diffusivity = formula("{}", fmt::join(entries, ";"));
