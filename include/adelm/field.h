@@ -39,6 +39,13 @@ struct DataFiles {
   std::vector<std::string> variables = {};
   /// The level that a 2D problem reads of a 3D variable, counted from 0.
   int level = 0;
+  /// Stand in for attributes that are missing or wrong, as in "cm/s" and "days since 1900-01-01".
+  std::string units = {};
+  std::string time_units = {};
+  /// The records repeat after this time. Zero if they do not.
+  double period = 0;
+  /// Holds the coordinates, mask or angle which the files lack.
+  std::string grid_file = {};
 };
 
 /// A shared library built with <adelm/plugin.h>.

@@ -11,7 +11,7 @@ namespace adelm {
 
 /// Members that belong to another shape are ignored.
 struct Domain {
-  enum class Shape { box, ball, shell, file };
+  enum class Shape { box, ball, shell, file, data };
   Shape shape = Shape::box;
 
   Point lower_corner = {0, 0, 0};
@@ -25,11 +25,21 @@ struct Domain {
   double inner_radius = 0.5;
 
   std::string mesh_file;
+
+  /// The shape `data` is the water of the velocity's own grid. This cuts it to the corners.
+  bool cut_to_corners = false;
+};
+
+/// Matter that enters at one place, as mass per time.
+struct PointSource {
+  Point position = {};
+  Field rate;
 };
 
 /// u_t + b·∇u − ∇·(ε∇u) + c u = f; the conservative form has ∇·(b u) in place of b·∇u.
 struct Problem {
   enum class Form { advective, conservative };
+  enum class Flux { diffusive, total };
 
   int dimension = 2;
   double start_time = 0;
@@ -56,6 +66,18 @@ struct Problem {
 
   /// Measures the error, and has no influence on the run.
   std::optional<Field> exact_solution;
+
+  /// Solves without u_t, with all fields taken at the end time.
+  bool steady_state = false;
+  /// m in m (u_t + b·∇u + c u − f) = ∇·(m ε∇u). The conservative form has (m u)_t + ∇·(m b u).
+  Field capacity = 1;
+  /// They add to the source.
+  std::vector<PointSource> point_sources = {};
+  /// With `total`, the flux condition is ε ∂u/∂n − (b·n) u + transfer_coefficient·u =
+  /// boundary_flux.
+  Flux flux = Flux::diffusive;
+  /// Fields that any formula may use: NAME for one component, NAME_x, NAME_y and NAME_z for more.
+  std::map<std::string, Field> data = {};
 };
 
 } // namespace adelm

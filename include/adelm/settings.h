@@ -23,6 +23,7 @@ struct EnergySettings {
 struct Settings {
   enum class ErrorControl { tolerance, energy, none };
   enum class Tracer { adaptive, volume_preserving };
+  enum class Frame { automatic, moving, fixed };
 
   /// At each output time ‖u − U‖ ≤ tolerance·S in L2, where S is the largest ‖u‖ so far.
   double tolerance = 1e-3;
@@ -45,6 +46,9 @@ struct Settings {
   bool conserve_mass = false;
 
   EnergySettings energy;
+
+  /// A moving frame follows characteristics; a fixed one has the convection in its matrix.
+  Frame frame = Frame::automatic;
 };
 
 } // namespace adelm

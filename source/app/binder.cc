@@ -3,7 +3,7 @@
 #include <adelm/app/parameter_file.h>
 #include <adelm/app/words.h>
 #include <adelm/errors.h>
-#include <adelm/fields/constants.h>
+#include <adelm/formulas/constants.h>
 #include <adelm/input/cells.h>
 #include <adelm/input/suggestion.h>
 

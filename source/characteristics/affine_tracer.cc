@@ -1,6 +1,6 @@
 #include <adelm/characteristics/affine_tracer.h>
 
-#include <adelm/fields/simd.h>
+#include <adelm/parallel/simd.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include <adelm/characteristics/dormand_prince.h>
 
-#include <adelm/fields/simd.h>
+#include <adelm/parallel/simd.h>
 
 #include <algorithm>
 #include <cmath>

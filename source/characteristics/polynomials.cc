@@ -1,6 +1,6 @@
 #include <adelm/characteristics/polynomials.h>
 
-#include <adelm/fields/simd.h>
+#include <adelm/parallel/simd.h>
 
 namespace adelm {
 

@@ -1,9 +1,9 @@
 #include <adelm/characteristics/snapshot.h>
 
 #include <adelm/characteristics/polynomials.h>
-#include <adelm/fields/simd.h>
 #include <adelm/parallel/collective.h>
 #include <adelm/parallel/exchange.h>
+#include <adelm/parallel/simd.h>
 
 #include <algorithm>
 #include <bit>

@@ -1,6 +1,6 @@
 #include <adelm/conservation/cubature.h>
 
-#include <adelm/discretization/patch_quadrature.h>
+#include <adelm/fem/patch_quadrature.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include <adelm/conservation/cubature_box.h>
 
-#include <adelm/discretization/element.h>
+#include <adelm/fem/element.h>
 
 #include <algorithm>
 #include <cmath>

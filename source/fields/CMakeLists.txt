@@ -1,19 +1,5 @@
 target_sources(adelm PRIVATE
-  constants.cc expression_enclosure.cc expression_field.cc expression_functions.cc
-  expression_graph.cc expression_parser.cc expression_program.cc expression_smoothness.cc
-  expression_tokens.cc feature_bisection.cc feature_profile.cc feature_range_search.cc
-  feature_sampling.cc features.cc field_context.cc interval_arithmetic.cc make_evaluator.cc
-  operation.cc plugin_field.cc vector_math.cc)
+  make_evaluator.cc
+  plugin_field.cc
+)
 target_link_libraries(adelm PRIVATE ${CMAKE_DL_LIBS})
-
-# Gridded data
-target_sources(adelm PRIVATE
-  ascii_data.cc axis_locator.cc calendar.cc data_axis.cc data_field.cc data_series.cc
-  nearest_valid.cc netcdf_data.cc netcdf_file.cc netcdf_header.cc netcdf_layout.cc
-  range_pyramid.cc units.cc)
-
-# NetCDF's own CMake package is absent from many sites, and would link a second HDF5 beside deal.II's.
-find_path(NETCDF_INCLUDE_DIR netcdf.h HINTS ENV NETCDF_DIR PATH_SUFFIXES include REQUIRED)
-find_library(NETCDF_LIBRARY netcdf HINTS ENV NETCDF_DIR PATH_SUFFIXES lib lib64 REQUIRED)
-target_include_directories(adelm SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
-target_link_libraries(adelm PRIVATE ${NETCDF_LIBRARY})

@@ -1,9 +1,9 @@
 #include <adelm/fields/make_evaluator.h>
 
+#include <adelm/data/data_field.h>
 #include <adelm/errors.h>
-#include <adelm/fields/data_field.h>
-#include <adelm/fields/expression_field.h>
 #include <adelm/fields/plugin_field.h>
+#include <adelm/formulas/expression_field.h>
 
 #include <cmath>
 

@@ -3,7 +3,7 @@
 #include <adelm/deal_ii.h>
 
 #include <adelm/characteristics/polynomials.h>
-#include <adelm/discretization/element.h>
+#include <adelm/fem/element.h>
 #include <adelm/host/velocity_history.h>
 #include <adelm/parallel/collective.h>
 

@@ -1,7 +1,7 @@
 #include <adelm/errors.h>
-#include <adelm/fields/simd.h>
 #include <adelm/mesh/lattice.h>
 #include <adelm/mesh/shapes.h>
+#include <adelm/parallel/simd.h>
 
 #include <fmt/core.h>
 

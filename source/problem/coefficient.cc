@@ -1,7 +1,7 @@
 #include <adelm/problem/coefficient.h>
 
 #include <adelm/errors.h>
-#include <adelm/fields/simd.h>
+#include <adelm/parallel/simd.h>
 
 #include <fmt/core.h>
 

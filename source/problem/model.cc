@@ -30,7 +30,8 @@ void check_dimension_and_times(const Problem &problem) {
 
 Model::Model(const Problem &problem, MPI_Comm communicator)
     : dimension(problem.dimension), start_time(problem.start_time), end_time(problem.end_time),
-      conservative(problem.form == Problem::Form::conservative),
+      conservative(problem.form == Problem::Form::conservative), steady(problem.steady_state),
+      total_flux(problem.flux == Problem::Flux::total),
       is_box(problem.domain.shape == Domain::Shape::box), communicator(communicator) {
   check_dimension_and_times(problem);
   geometry = make_geometry(problem.domain, dimension, communicator);
@@ -56,22 +57,26 @@ void Model::read_fields(const Problem &problem) {
   context.region = geometry->bounding_box();
   context.region.time = {start_time, end_time};
   context.reference_date = problem.reference_date;
-  const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts) {
+  const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts,
+                        const Role role = Role::other) {
     context.name = name;
     context.n_components = std::move(counts);
+    context.role = role;
     Coefficient coefficient(field, context);
     geographic = geographic || coefficient.traits.geographic;
     return coefficient;
   };
 
   // The velocity comes first, as it sets the default reference date.
-  context.is_velocity = true;
-  velocity = read("Velocity", problem.velocity, {dimension});
-  context.is_velocity = false;
+  velocity = read("Velocity", problem.velocity, {dimension}, Role::velocity);
   diffusivity = read("Diffusivity", problem.diffusivity,
-                     dimension == 1 ? std::vector{1} : std::vector{1, dimension * dimension});
-  reaction = read("Reaction", problem.reaction, {1});
-  source = read("Source", problem.source, {1});
+                     dimension == 1 ? std::vector{1} : std::vector{1, dimension * dimension},
+                     Role::diffusivity);
+  reaction = read("Reaction", problem.reaction, {1}, Role::rate);
+  source = read("Source", problem.source, {1}, Role::source);
+  capacity = read("Capacity", problem.capacity, {1});
+  for (const PointSource &point : problem.point_sources)
+    point_sources.push_back({point.position, read("Source/Points", point.rate, {1}, Role::source)});
   if (problem.exact_solution)
     exact_solution = read("Exact solution", *problem.exact_solution, {1});
 
@@ -81,6 +86,7 @@ void Model::read_fields(const Problem &problem) {
   boundary_flux = read("Boundary flux", problem.boundary_flux, {1});
   transfer_coefficient =
       read("Boundary flux/Transfer coefficient", problem.transfer_coefficient, {1});
+
   context.boundary_names.reset();
 
   context.region.time.upper = start_time;
@@ -88,9 +94,12 @@ void Model::read_fields(const Problem &problem) {
   initial_value.evaluator->hold(context.region.time);
 }
 
-std::array<const Coefficient *, 7> Model::coefficients_in_time() const {
-  return {&velocity,      &diffusivity,         &reaction, &source, &boundary_value,
-          &boundary_flux, &transfer_coefficient};
+std::vector<const Coefficient *> Model::coefficients_in_time() const {
+  std::vector all = {&velocity, &diffusivity,    &reaction,      &source,
+                     &capacity, &boundary_value, &boundary_flux, &transfer_coefficient};
+  for (const PointRate &point : point_sources)
+    all.push_back(&point.rate);
+  return all;
 }
 
 Point Model::metric(const Point &x) const {

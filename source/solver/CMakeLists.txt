@@ -1,4 +1,5 @@
-target_sources(adelm PRIVATE check_settings.cc observation.cc solver.cc)
 target_sources(adelm PRIVATE
-  checkpoint.cc checkpoint_index.cc checkpoint_scalars.cc checkpoint_signature.cc
-  checkpoint_tables.cc checkpoint_velocity.cc)
+  check_settings.cc
+  observation.cc
+  solver.cc
+)

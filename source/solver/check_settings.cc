@@ -1,9 +1,9 @@
 #include <adelm/solver/check_settings.h>
 
 #include <adelm/conservation/bounds.h>
-#include <adelm/discretization/backward_differences.h>
-#include <adelm/discretization/element.h>
 #include <adelm/errors.h>
+#include <adelm/fem/backward_differences.h>
+#include <adelm/fem/element.h>
 #include <adelm/problem/survey.h>
 
 #include <fmt/core.h>

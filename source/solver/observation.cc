@@ -1,6 +1,6 @@
 #include <adelm/solver/observation.h>
 
-#include <adelm/discretization/element.h>
+#include <adelm/fem/element.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>

@@ -1,12 +1,12 @@
 #include <adelm/solver.h>
 
-#include <adelm/adaptivity/controller.h>
+#include <adelm/checkpoint/checkpoint.h>
+#include <adelm/control/controller.h>
 #include <adelm/host/velocity_history.h>
 #include <adelm/parallel/collective.h>
 #include <adelm/parallel/own_communicator.h>
 #include <adelm/problem/survey.h>
 #include <adelm/solver/check_settings.h>
-#include <adelm/solver/checkpoint.h>
 #include <adelm/solver/flush_to_zero.h>
 #include <adelm/solver/observation.h>
 

@@ -3,8 +3,8 @@
 #include "processor_time.h"
 #include "scale_cases.h"
 
-#include <adelm/discretization/patch_quadrature.h>
-#include <adelm/discretization/step_equation.h>
+#include <adelm/fem/patch_quadrature.h>
+#include <adelm/fem/step_equation.h>
 
 #include <fmt/core.h>
 

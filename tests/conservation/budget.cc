@@ -1,6 +1,6 @@
 #include "runs.h"
 
-#include <adelm/fields/evaluator.h>
+#include <adelm/evaluation/evaluator.h>
 
 namespace adelm::testing {
 namespace {

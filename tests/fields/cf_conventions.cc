@@ -1,5 +1,5 @@
-#include <adelm/fields/calendar.h>
-#include <adelm/fields/units.h>
+#include <adelm/data/calendar.h>
+#include <adelm/data/units.h>
 
 #include <gtest/gtest.h>
 

@@ -2,7 +2,7 @@
 
 #include <support/input_files.h>
 
-#include <adelm/fields/data_field.h>
+#include <adelm/data/data_field.h>
 
 #include <netcdf.h>
 
@@ -114,7 +114,7 @@ protected:
   }
 
   void use_velocity() {
-    context.is_velocity = true;
+    context.role = Role::velocity;
     context.n_components = {context.dimension};
   }
 

@@ -1,6 +1,6 @@
 #include "formula.h"
 
-#include <adelm/fields/constants.h>
+#include <adelm/formulas/constants.h>
 #include <adelm/input/suggestion.h>
 
 #include <cmath>

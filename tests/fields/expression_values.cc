@@ -1,6 +1,6 @@
 #include "formula.h"
 
-#include <adelm/fields/interval_arithmetic.h>
+#include <adelm/formulas/interval_arithmetic.h>
 
 #include <bit>
 #include <cmath>

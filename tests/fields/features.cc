@@ -1,6 +1,6 @@
 #include "formula.h"
 
-#include <adelm/fields/features.h>
+#include <adelm/features/features.h>
 
 #include <fmt/core.h>
 

@@ -21,27 +21,27 @@ function(adelm_add_fuzzer name)
 endfunction()
 
 adelm_add_fuzzer(expression
-  fields/constants.cc fields/expression_enclosure.cc fields/expression_field.cc
-  fields/expression_functions.cc fields/expression_graph.cc fields/expression_parser.cc
-  fields/expression_program.cc fields/expression_smoothness.cc fields/expression_tokens.cc
-  fields/feature_bisection.cc fields/feature_profile.cc fields/feature_sampling.cc
-  fields/feature_range_search.cc
-  fields/features.cc fields/field_context.cc fields/interval_arithmetic.cc fields/operation.cc
-  fields/vector_math.cc input/cells.cc input/suggestion.cc)
+  formulas/constants.cc formulas/expression_enclosure.cc formulas/expression_field.cc
+  formulas/expression_functions.cc formulas/expression_graph.cc formulas/expression_parser.cc
+  formulas/expression_program.cc formulas/expression_smoothness.cc formulas/expression_tokens.cc
+  features/feature_bisection.cc features/feature_profile.cc features/feature_sampling.cc
+  features/feature_range_search.cc
+  features/features.cc evaluation/field_context.cc formulas/interval_arithmetic.cc formulas/operation.cc
+  formulas/vector_math.cc input/cells.cc input/suggestion.cc)
 adelm_add_fuzzer(gmsh
   input/cells.cc input/text_file.cc mesh/cell_builder.cc mesh/element_shape.cc mesh/gmsh.cc
   mesh/gmsh_file.cc mesh/gmsh_scanner.cc)
-adelm_add_fuzzer(dates_and_units fields/calendar.cc fields/units.cc input/cells.cc)
+adelm_add_fuzzer(dates_and_units data/calendar.cc data/units.cc input/cells.cc)
 adelm_add_fuzzer(data_files
-  fields/ascii_data.cc fields/axis_locator.cc fields/calendar.cc fields/data_axis.cc
-  fields/data_field.cc fields/data_series.cc fields/nearest_valid.cc fields/netcdf_data.cc
-  fields/netcdf_file.cc fields/netcdf_header.cc fields/netcdf_layout.cc fields/range_pyramid.cc
-  fields/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
+  data/ascii_data.cc data/axis_locator.cc data/calendar.cc data/data_axis.cc
+  data/data_field.cc data/data_series.cc data/nearest_valid.cc data/netcdf_data.cc
+  data/netcdf_file.cc data/netcdf_header.cc data/netcdf_layout.cc data/range_pyramid.cc
+  data/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
 target_include_directories(fuzz_data_files SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
 target_link_libraries(fuzz_data_files PRIVATE ${NETCDF_LIBRARY})
 adelm_add_fuzzer(parameters
   app/binder.cc app/parameter_declarations.cc app/parameter_file.cc app/parameter_listing.cc
-  app/parameter_table.cc app/parameters.cc app/words.cc fields/constants.cc
-  fields/expression_functions.cc fields/expression_graph.cc fields/expression_parser.cc
-  fields/expression_tokens.cc fields/operation.cc fields/vector_math.cc input/cells.cc
+  app/parameter_table.cc app/parameters.cc app/words.cc formulas/constants.cc
+  formulas/expression_functions.cc formulas/expression_graph.cc formulas/expression_parser.cc
+  formulas/expression_tokens.cc formulas/operation.cc formulas/vector_math.cc input/cells.cc
   input/suggestion.cc)

@@ -1,5 +1,5 @@
+#include <adelm/data/data_field.h>
 #include <adelm/errors.h>
-#include <adelm/fields/data_field.h>
 #include <adelm/input/sample_points.h>
 
 #include <unistd.h>
@@ -20,7 +20,7 @@ void read_as_field(const std::string &path, const int dimension, const bool is_v
   context.dimension = dimension;
   context.n_components = {1, dimension};
   context.region = {{0, 0, 0}, {1, 1, 1}, {0, 1}};
-  context.is_velocity = is_velocity;
+  context.role = is_velocity ? Role::velocity : Role::other;
   const auto field = read_data_field({{path}}, context);
 
   const std::array<double, 3> x = {-0.1, 0.5, 1};

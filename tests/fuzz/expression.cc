@@ -2,9 +2,9 @@
 // searched.
 
 #include <adelm/errors.h>
-#include <adelm/fields/constants.h>
-#include <adelm/fields/expression_field.h>
-#include <adelm/fields/features.h>
+#include <adelm/features/features.h>
+#include <adelm/formulas/constants.h>
+#include <adelm/formulas/expression_field.h>
 
 #include <cmath>
 #include <cstdint>

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/discretization/step_equation.h>
-#include <adelm/discretization/step_plan.h>
+#include <adelm/fem/step_equation.h>
+#include <adelm/fem/step_plan.h>
 
 #include <array>
 #include <vector>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/discretization/space.h>
+#include <adelm/fem/space.h>
 
 #include <array>
 #include <vector>

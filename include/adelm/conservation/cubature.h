@@ -1,7 +1,7 @@
 #pragma once
 
 #include <adelm/conservation/cubature_box.h>
-#include <adelm/discretization/cell_map.h>
+#include <adelm/fem/cell_map.h>
 
 #include <functional>
 #include <map>

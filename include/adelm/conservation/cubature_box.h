@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/discretization/cell_map.h>
+#include <adelm/fem/cell_map.h>
 
 #include <array>
 #include <functional>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/discretization/step_equation.h>
+#include <adelm/fem/step_equation.h>
 
 namespace adelm {
 

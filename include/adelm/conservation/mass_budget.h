@@ -3,9 +3,9 @@
 #include <adelm/conservation/content.h>
 #include <adelm/conservation/cubature.h>
 #include <adelm/conservation/mass_ledger.h>
-#include <adelm/discretization/context.h>
-#include <adelm/discretization/step_equation.h>
-#include <adelm/discretization/step_plan.h>
+#include <adelm/fem/context.h>
+#include <adelm/fem/step_equation.h>
+#include <adelm/fem/step_plan.h>
 #include <adelm/solver.h>
 
 #include <optional>

@@ -1,7 +1,7 @@
 #pragma once
 
 #include <adelm/conservation/content.h>
-#include <adelm/discretization/step_equation.h>
+#include <adelm/fem/step_equation.h>
 
 #include <vector>
 

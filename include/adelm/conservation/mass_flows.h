@@ -2,7 +2,7 @@
 
 #include <adelm/conservation/cubature.h>
 #include <adelm/conservation/mass_ledger.h>
-#include <adelm/discretization/context.h>
+#include <adelm/fem/context.h>
 
 #include <optional>
 #include <set>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/fields/evaluator.h>
+#include <adelm/evaluation/evaluator.h>
 
 #include <memory>
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/discretization/tensor_product.h>
+#include <adelm/fem/tensor_product.h>
 #include <adelm/mesh/box_tree.h>
 
 #include <cstddef>

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/fields/evaluator.h>
+#include <adelm/evaluation/evaluator.h>
 #include <adelm/host/host_field.h>
 #include <adelm/parallel/own_communicator.h>
 

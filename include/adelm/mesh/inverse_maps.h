@@ -1,8 +1,8 @@
 #pragma once
 
-#include <adelm/fields/simd.h>
 #include <adelm/mesh/box_tree.h>
 #include <adelm/mesh/coarse_mesh.h>
+#include <adelm/parallel/simd.h>
 
 #include <array>
 #include <vector>

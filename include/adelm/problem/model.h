@@ -14,6 +14,12 @@
 
 namespace adelm {
 
+/// A PointSource that has been read.
+struct PointRate {
+  Point position;
+  Coefficient rate;
+};
+
 /// A problem that has been read and checked, ready to be evaluated.
 class Model {
 public:
@@ -37,6 +43,9 @@ public:
   /// ∇·b, by differences.
   void divergence(const Points &points, double *values) const;
 
+  /// All that is evaluated after the start.
+  std::vector<const Coefficient *> coefficients_in_time() const;
+
   bool has_diffusion() const { return !diffusivity.traits.zero; }
   double duration() const { return end_time - start_time; }
   double extent(const int d) const {
@@ -49,6 +58,9 @@ public:
   double start_time;
   double end_time;
   bool conservative;
+  bool steady;
+  /// The given boundary flux includes what the flow carries.
+  bool total_flux;
   bool is_box;
   std::array<bool, 3> periodic = {};
   bool geographic = false;
@@ -60,6 +72,8 @@ public:
   Coefficient diffusivity;
   Coefficient reaction;
   Coefficient source;
+  Coefficient capacity;
+  std::vector<PointRate> point_sources;
   Coefficient initial_value;
   Coefficient boundary_value;
   Coefficient boundary_flux;
@@ -68,7 +82,6 @@ public:
 
 private:
   void read_fields(const Problem &problem);
-  std::array<const Coefficient *, 7> coefficients_in_time() const;
 };
 
 /// Throws InputError unless the values of Model::diffusivity are symmetric and not negative.

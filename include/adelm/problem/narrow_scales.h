@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/fields/features.h>
+#include <adelm/features/features.h>
 #include <adelm/problem/model.h>
 #include <adelm/settings.h>
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/adaptivity/run_state.h>
-#include <adelm/discretization/cell_map.h>
+#include <adelm/control/run_state.h>
+#include <adelm/fem/cell_map.h>
 
 #include <functional>
 #include <vector>

@@ -1,0 +1,3 @@
+target_sources(adelm PRIVATE
+  field_context.cc
+)

@@ -1,0 +1,20 @@
+target_sources(adelm PRIVATE
+  backward_differences.cc
+  boundary_terms.cc
+  cell_map.cc
+  coarse_correction.cc
+  conjugate_gradients.cc
+  diffusion.cc
+  element.cc
+  exponential_step.cc
+  multigrid.cc
+  patch_quadrature.cc
+  roughness.cc
+  sampler.cc
+  sampler_quadrature.cc
+  shared_nodes.cc
+  space.cc
+  step_equation.cc
+  step_matrix.cc
+  tensor_product.cc
+)

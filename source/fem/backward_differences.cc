@@ -1,0 +1,36 @@
+#include <adelm/fem/backward_differences.h>
+
+#include <algorithm>
+
+namespace adelm {
+
+namespace {
+
+/// The Lagrange polynomials on the ages, at age zero.
+BackwardDifferences::Weights extrapolation(const std::span<const double> ages) {
+  BackwardDifferences::Weights weights = {};
+  for (std::size_t j = 0; j < ages.size(); ++j) {
+    weights[j] = 1;
+    for (std::size_t i = 0; i < ages.size(); ++i)
+      weights[j] *= i == j ? 1 : ages[i] / (ages[i] - ages[j]);
+  }
+  return weights;
+}
+
+} // namespace
+
+BackwardDifferences::BackwardDifferences(const std::span<const double> ages, const int order)
+    : n_values(std::min(static_cast<int>(ages.size()), order + 1)) {
+  const int n_used = std::min(order, n_values);
+  target = extrapolation(ages.first(n_used));
+  prediction = n_used == n_values ? target : extrapolation(ages.first(n_values));
+  prediction_age = ages[n_values - 1];
+  cruder_prediction = target;
+  cruder_age = ages[n_used - 1];
+  for (int j = 0; j < n_used; ++j)
+    rate += 1 / ages[j];
+  for (int j = 0; j < n_used; ++j)
+    target[j] /= ages[j] * rate;
+}
+
+} // namespace adelm

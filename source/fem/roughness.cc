@@ -1,0 +1,48 @@
+#include <adelm/fem/roughness.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+/// The coefficients of a jump fall as 1/n; their squares then sum to about four times the first.
+constexpr double slowest_decay = 0.75;
+
+} // namespace
+
+Roughness::Roughness(const Element &element, const double *values, const bool is_old_solution) {
+  const int p = element.degree;
+  CellArray work;
+  transform(element.dimension, element.to_modes, values, work);
+  std::array<double, most_points_per_line> shells = {};
+  for (int mode = 0; mode < element.n_points; ++mode)
+    shells[element.shells[mode]] += work[mode] * work[mode];
+
+  transform(element.dimension, element.to_corners, values, work);
+  double mismatch = 0;
+  for (int corner = 0; corner < element.n_corners; ++corner)
+    mismatch += std::pow(work[corner] - values[element.n_points + corner], 2);
+  // The first mode that the points miss, of index p + 2, has the square 2p + 5 at a corner.
+  mismatch /= element.n_corners * (2 * p + 5);
+
+  // The ratio of one shell to the one before; in pairs, since symmetry may empty every other one.
+  constexpr double tiny = 1e-300;
+  const double decay =
+      std::min(slowest_decay, p == 1   ? shells[2] / (shells[1] + tiny)
+                              : p == 2 ? std::sqrt(shells[3] / (shells[1] + tiny))
+                                       : std::sqrt((shells[p + 1] + shells[p]) /
+                                                   (shells[p - 1] + shells[p - 2] + tiny)));
+  double first = shells[p + 1];
+  if (is_old_solution && p >= 3)
+    first = std::max(first, 0.5 * decay * (shells[p] + decay * shells[p - 1]));
+  unseen = std::max(first * decay / (1 - decay), mismatch);
+  tail = first + unseen;
+  // Modes from p + 4 on fold back onto those of the polynomial. A mismatch that the decay does not
+  // explain is a jump between the outer points and the edge.
+  aliased = std::max(shells[p + 1] / 2 * std::pow(decay / slowest_decay, 3),
+                     mismatch - shells[p + 1] - shells[p]);
+}
+
+} // namespace adelm

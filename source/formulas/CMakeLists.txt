@@ -1,0 +1,14 @@
+target_sources(adelm PRIVATE
+  constants.cc
+  expression_enclosure.cc
+  expression_field.cc
+  expression_functions.cc
+  expression_graph.cc
+  expression_parser.cc
+  expression_program.cc
+  expression_smoothness.cc
+  expression_tokens.cc
+  interval_arithmetic.cc
+  operation.cc
+  vector_math.cc
+)
