@@ -7,7 +7,7 @@
 #include <adelm/input/cells.h>
 #include <adelm/input/suggestion.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 #include <adelm/parallel/collective.h>
 
 #include <deal.II/base/multithread_info.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <malloc.h>
 #include <unistd.h>
 

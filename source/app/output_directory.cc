@@ -4,7 +4,7 @@
 #include <adelm/output/file_names.h>
 #include <adelm/output/frames.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include <adelm/input/cells.h>
 #include <adelm/output/file_names.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 #include <algorithm>

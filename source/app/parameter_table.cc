@@ -4,7 +4,7 @@
 #include <adelm/errors.h>
 #include <adelm/input/suggestion.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

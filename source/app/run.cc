@@ -7,7 +7,7 @@
 #include <adelm/output/file_names.h>
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <csignal>

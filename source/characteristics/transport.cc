@@ -3,7 +3,7 @@
 #include <adelm/errors.h>
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

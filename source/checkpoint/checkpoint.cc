@@ -6,7 +6,7 @@
 #include <adelm/checkpoint/checkpoint_velocity.h>
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstring>

@@ -1,6 +1,6 @@
 #include <adelm/checkpoint/checkpoint_index.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <algorithm>

@@ -3,7 +3,7 @@
 #include <adelm/parallel/collective.h>
 #include <adelm/problem/survey.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <adelm/control/step_limits.h>
 #include <adelm/control/step_record.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <adelm/mesh/cell.h>
 #include <adelm/parallel/memory.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,6 +5,7 @@
 #include <adelm/input/table_reader.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>

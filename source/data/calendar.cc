@@ -2,7 +2,7 @@
 
 #include <adelm/input/cells.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

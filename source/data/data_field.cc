@@ -7,7 +7,7 @@
 #include <adelm/formulas/interval_arithmetic.h>
 #include <adelm/parallel/simd.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

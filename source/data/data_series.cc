@@ -6,6 +6,7 @@
 #include <adelm/input/text_file.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <glob.h>
 
 #include <algorithm>

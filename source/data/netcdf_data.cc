@@ -6,6 +6,7 @@
 #include <adelm/input/cells.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <algorithm>
 

@@ -4,7 +4,7 @@
 #include <adelm/errors.h>
 #include <adelm/input/cells.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netcdf.h>
 
 #include <algorithm>

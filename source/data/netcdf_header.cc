@@ -3,7 +3,7 @@
 #include <adelm/errors.h>
 #include <adelm/input/cells.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <netcdf.h>
 
 #include <algorithm>

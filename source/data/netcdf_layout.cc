@@ -3,7 +3,7 @@
 #include <adelm/data/units.h>
 #include <adelm/input/cells.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -5,7 +5,7 @@
 #include <adelm/plugin.h>
 
 #include <dlfcn.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <filesystem>
 

@@ -5,7 +5,7 @@
 #include <adelm/formulas/expression_tokens.h>
 #include <adelm/input/cells.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <set>

@@ -7,7 +7,7 @@
 #include <adelm/formulas/expression_smoothness.h>
 #include <adelm/formulas/expression_tokens.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace adelm {
 

@@ -13,7 +13,7 @@
 #include <deal.II/fe/fe_values.h>
 #include <deal.II/lac/la_parallel_vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace adelm {
 

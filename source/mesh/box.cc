@@ -3,7 +3,7 @@
 #include <adelm/mesh/shapes.h>
 #include <adelm/parallel/simd.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <adelm/input/text_file.h>
 #include <adelm/mesh/cell_builder.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -4,7 +4,7 @@
 #include <adelm/input/cells.h>
 #include <adelm/mesh/gmsh_scanner.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

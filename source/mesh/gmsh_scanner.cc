@@ -2,7 +2,7 @@
 
 #include <adelm/errors.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

@@ -3,7 +3,7 @@
 #include <adelm/mesh/shapes.h>
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace adelm {
 namespace {

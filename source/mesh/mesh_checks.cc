@@ -6,6 +6,7 @@
 #include <adelm/mesh/vectors.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace adelm {
 

@@ -2,7 +2,7 @@
 #include <adelm/mesh/mesh_checks.h>
 #include <adelm/mesh/sides.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <numeric>

@@ -4,7 +4,7 @@
 #include <adelm/mesh/shapes.h>
 #include <adelm/mesh/vectors.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <numbers>
 

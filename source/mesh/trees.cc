@@ -2,7 +2,7 @@
 
 #include <adelm/errors.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <p4est_connectivity.h>
 #include <p8est_connectivity.h>
 

@@ -5,7 +5,7 @@
 #include <adelm/mesh/tree_locator.h>
 #include <adelm/mesh/vectors.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace adelm {
 

@@ -5,7 +5,7 @@
 #include <adelm/output/vtu_piece.h>
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cstdio>
 

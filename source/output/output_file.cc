@@ -4,7 +4,7 @@
 #include <adelm/parallel/collective.h>
 
 #include <fcntl.h>
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <array>

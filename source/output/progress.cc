@@ -1,6 +1,6 @@
 #include <adelm/output/progress.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,6 +3,7 @@
 #include <adelm/errors.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <zlib.h>
 
 #include <cstdlib>

@@ -3,7 +3,7 @@
 #include <adelm/errors.h>
 #include <adelm/output/file_names.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cstdio>

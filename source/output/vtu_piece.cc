@@ -2,7 +2,7 @@
 
 #include <adelm/output/output_file.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <bit>

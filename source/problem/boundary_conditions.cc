@@ -3,7 +3,7 @@
 #include <adelm/errors.h>
 #include <adelm/problem/point_list.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cctype>

@@ -6,7 +6,7 @@
 #include <adelm/fem/element.h>
 #include <adelm/problem/survey.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <limits>

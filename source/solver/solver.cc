@@ -10,7 +10,7 @@
 #include <adelm/solver/flush_to_zero.h>
 #include <adelm/solver/observation.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -7,7 +7,7 @@
 #include <deal.II/base/function_parser.h>
 #include <deal.II/lac/vector.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 #include <numbers>

@@ -6,7 +6,7 @@
 #include <adelm/fem/patch_quadrature.h>
 #include <adelm/fem/step_equation.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

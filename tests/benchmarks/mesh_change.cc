@@ -3,7 +3,7 @@
 
 #include "mesh_timing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace adelm {
 namespace {

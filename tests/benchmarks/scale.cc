@@ -4,7 +4,7 @@
 
 #include <adelm/parallel/collective.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <ctime>
 #include <fstream>

@@ -2,7 +2,7 @@
 
 #include <adelm/features/features.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -3,7 +3,7 @@
 
 #include <library/shared_folder.h>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <zlib.h>
 
 #include <cmath>

@@ -2,6 +2,8 @@
 
 #include <fields/data_files.h>
 
+#include <fmt/ranges.h>
+
 #include <numbers>
 
 using namespace adelm;

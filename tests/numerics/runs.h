@@ -5,6 +5,7 @@
 #include <adelm/solver.h>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include <cmath>
 #include <random>
