@@ -62,9 +62,39 @@ struct DateScanner {
     return value;
   }
 
-  /// The seconds in h[:m[:s[.f]]] or hhmm[ss[.f]].
+  /// By its number, or by the first three letters of its English name.
+  int month() {
+    constexpr std::string_view names = "jan feb mar apr may jun jul aug sep oct nov dec ";
+    for (int month = 1; month <= 12; ++month)
+      if (skip(names.substr(4 * month - 4, 3)))
+        return month;
+    return integer(2);
+  }
+
+  /// Year, month and day. A day may come first only where it cannot be taken for a month.
+  std::array<int, 3> date() {
+    const int sign = skip("-") ? -1 : 1;
+    const std::size_t n_first = n_digits();
+    if (n_first == 8)
+      return {sign * integer(4), integer(2), integer(2)};
+    const int first = sign * integer(6);
+    const std::string_view mark = rest.substr(0, 1);
+    valid = valid && mark.find_first_of("-/. ") == 0 && skip(mark);
+    const bool has_name = n_digits() == 0;
+    const int middle = month();
+    if (n_first <= 2 && (has_name || mark == ".")) {
+      valid = valid && skip(mark) && n_digits() == 4;
+      return {integer(4), middle, first};
+    }
+    valid = valid && (mark == "-" || (n_first == 4 && mark != " "));
+    const bool has_day = skip(mark);
+    valid = valid && (has_day || mark == "-");
+    return {first, middle, has_day ? integer(2) : 1};
+  }
+
+  /// The seconds in h[:m[:s[.f]]] or [h]hmm[ss[.f]].
   double clock() {
-    const int hour = integer(2);
+    const int hour = integer(n_digits() % 2 == 1 ? 1 : 2);
     const int minute = skip(":") || n_digits() > 0 ? integer(2) : 0;
     double second = skip(":") || n_digits() > 0 ? integer(2) : 0;
     if (skip(".") || skip(","))
@@ -85,32 +115,47 @@ struct DateScanner {
 std::optional<Calendar> calendar_of_name(const std::string_view name) {
   using enum Calendar;
   constexpr std::pair<std::string_view, Calendar> names[] = {
-      {"", standard},          {"standard", standard},
-      {"gregorian", standard}, {"proleptic_gregorian", proleptic_gregorian},
-      {"julian", julian},      {"noleap", no_leap},
-      {"no_leap", no_leap},    {"365_day", no_leap},
-      {"all_leap", all_leap},  {"366_day", all_leap},
-      {"360_day", days_360}};
+      {"", standard},
+      {"standard", standard},
+      {"gregorian", standard},
+      {"prolepticgregorian", proleptic_gregorian},
+      {"gregorianproleptic", proleptic_gregorian},
+      {"proleptic", proleptic_gregorian},
+      {"iso8601", proleptic_gregorian},
+      {"julian", julian},
+      {"noleap", no_leap},
+      {"commonyear", no_leap},
+      {"365", no_leap},
+      {"allleap", all_leap},
+      {"366", all_leap},
+      {"thirtydaymonths", days_360},
+      {"uniform30", days_360},
+      {"360", days_360}};
+  std::string plain = lower_case(name);
+  std::erase_if(plain, [](const char c) { return c == '_' || c == '-' || c == ' '; });
   for (const auto &[known, calendar] : names)
-    if (lower_case(name) == known)
-      return calendar;
+    for (const char *ending : {"", "d", "day", "days"})
+      if (plain == std::string(known) + (known.empty() ? "" : ending))
+        return calendar;
   return std::nullopt;
 }
 
 std::optional<Instant> parse_date(const std::string_view text, const Calendar calendar) {
   const std::string lower = lower_case(trimmed(text));
   DateScanner scanner{lower};
-  const int sign = scanner.skip("-") ? -1 : 1;
-  const bool is_compact = scanner.n_digits() == 8;
-  const int year = sign * scanner.integer(is_compact ? 4 : 6);
-  const int month = is_compact || scanner.skip("-") ? scanner.integer(2) : 0;
-  const int day = is_compact || scanner.skip("-") ? scanner.integer(2) : 1;
+  const auto [year, month, day] = scanner.date();
   if (scanner.n_digits() > 0)
     return std::nullopt;
 
   scanner.rest = trimmed(scanner.rest);
-  double second = scanner.skip("t") || scanner.n_digits() > 0 ? scanner.clock() : 0;
-  if (scanner.skip("z") || scanner.skip("utc") || scanner.skip("gmt"))
+  double second =
+      scanner.skip("t") || scanner.skip("_") || scanner.n_digits() > 0 ? scanner.clock() : 0;
+  if (const bool is_pm = scanner.skip("pm"); is_pm || scanner.skip("am")) {
+    scanner.valid = scanner.valid && second >= 3600 && second < 13 * 3600;
+    second = std::fmod(second, 12 * 3600) + (is_pm ? 12 * 3600 : 0);
+    scanner.rest = trimmed(scanner.rest);
+  }
+  if (scanner.skip("z") || scanner.skip("utc") || scanner.skip("ut") || scanner.skip("gmt"))
     scanner.rest = trimmed(scanner.rest);
   if (scanner.skip("-"))
     second += scanner.clock();

@@ -104,17 +104,6 @@ Variables choose_variables(const NetcdfFile &file, const DataFiles &request,
   return chosen;
 }
 
-/// Velocities and diffusivities come to metres and seconds, and other rates to "per second".
-double unit_factor(const NetcdfVariable &variable, const bool is_velocity) {
-  const std::string text = variable.text("units");
-  const Units units = parse_units(text == "-" ? "" : text);
-  if (is_velocity && !units.is(1, -1) && !units.is(0, 0))
-    variable.fail(fmt::format("has the units '{}', which are no known velocity", text));
-  if (is_velocity || units.is(1, -1) || units.is(2, -1))
-    return units.factor();
-  return units.time_power == -1 ? units.time_factor : 1;
-}
-
 bool describes(const NetcdfVariable &variable, const char *word) {
   const std::string standard = variable.text("standard_name");
   return lower_case(standard.empty() ? variable.text("long_name") : standard).find(word) !=
@@ -138,8 +127,10 @@ public:
   NetcdfData(const std::string &path, const DataFiles &request, const FieldContext &context)
       : file(path), level(context.dimension == 3 ? 0 : request.level) {
     for (const NetcdfVariable *variable : choose_variables(file, request, context)) {
-      components.push_back({variable, NetcdfLayout(file, *variable, context.dimension),
-                            unit_factor(*variable, context.role == Role::velocity)});
+      components.push_back(
+          {variable, NetcdfLayout(file, *variable, context.dimension),
+           unit_factor(request.units.empty() ? variable->text("units") : request.units, context,
+                       variable->title())});
       check_component(components.back());
     }
     const auto &[variable, layout, factor] = components[0];

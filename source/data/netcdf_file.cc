@@ -74,8 +74,12 @@ void NetcdfVariable::check(const int status) const {
   check_status(status, path);
 }
 
+std::string NetcdfVariable::title() const {
+  return fmt::format("The variable '{}' of '{}'", name, path);
+}
+
 void NetcdfVariable::fail(const std::string &complaint) const {
-  throw InputError(fmt::format("The variable '{}' of '{}' {}.", name, path, complaint));
+  throw InputError(fmt::format("{} {}.", title(), complaint));
 }
 
 std::string NetcdfVariable::text(const char *attribute) const {

@@ -11,7 +11,7 @@
 namespace adelm {
 namespace {
 
-enum Role { along_x, along_y, along_z, in_time, unknown };
+enum AxisRole { along_x, along_y, along_z, in_time, unknown };
 
 /// The list has a blank before and after each word.
 bool is_among(const std::string &word, const std::string_view list) {
@@ -19,7 +19,7 @@ bool is_among(const std::string &word, const std::string_view list) {
 }
 
 /// By the first word of a name such as lon_u, x1 or depthu.
-Role role_of_name(const std::string &name) {
+AxisRole role_of_name(const std::string &name) {
   const std::string lower = lower_case(name);
   const std::string word = lower.substr(0, lower.find_first_of("_0123456789"));
   if (lower.find("time") != lower.npos || is_among(lower, " t nt mt date "))
@@ -37,7 +37,7 @@ Role role_of_name(const std::string &name) {
 }
 
 /// Whether a variable is a longitude (along_x) or a latitude (along_y).
-Role geographic_role(const NetcdfVariable &variable) {
+AxisRole geographic_role(const NetcdfVariable &variable) {
   const std::string units = lower_case(variable.text("units"));
   const std::string standard = variable.text("standard_name"), name = lower_case(variable.name);
   if (is_among(units, " degrees_east degree_east degrees_e degree_e degreese degreee "))
@@ -54,11 +54,11 @@ Role geographic_role(const NetcdfVariable &variable) {
                                                      : unknown;
 }
 
-Role role_of(const NetcdfVariable &coordinate) {
+AxisRole role_of(const NetcdfVariable &coordinate) {
   const std::string axis = lower_case(coordinate.text("axis"));
   const std::string standard = coordinate.text("standard_name");
   if (is_among(axis, " x y z t "))
-    return static_cast<Role>(std::string_view("xyzt").find(axis));
+    return static_cast<AxisRole>(std::string_view("xyzt").find(axis));
   if (standard == "time" || lower_case(coordinate.text("units")).find(" since") != axis.npos)
     return in_time;
   if (is_among(standard, " projection_x_coordinate grid_longitude "))
@@ -68,7 +68,7 @@ Role role_of(const NetcdfVariable &coordinate) {
   if (!coordinate.text("positive").empty() ||
       is_among(standard, " depth height altitude air_pressure model_level_number "))
     return along_z;
-  const Role geographic = geographic_role(coordinate);
+  const AxisRole geographic = geographic_role(coordinate);
   return geographic != unknown ? geographic : role_of_name(coordinate.name);
 }
 
@@ -85,7 +85,7 @@ const NetcdfVariable *coordinate_of(const NetcdfFile &file, const NetcdfVariable
   for (const NetcdfVariable &candidate : file.variables) {
     if (candidate.dimensions != std::vector{dimension} || &candidate == &variable)
       continue;
-    const Role role = role_of(candidate), expected = role_of_name(dimension.name);
+    const AxisRole role = role_of(candidate), expected = role_of_name(dimension.name);
     const bool fits = role != unknown && (expected == unknown || role == expected);
     int rank = fits ? (lists_as_coordinate(variable, candidate) ? 5 : 1) : 0;
     rank += fits && candidate.text("standard_name") == "time";
@@ -130,7 +130,7 @@ void refuse_irregular_grid(const NetcdfFile &file, const NetcdfVariable &variabl
 }
 
 NetcdfAxis read_axis(const NetcdfVariable &coordinate, const std::size_t position,
-                     const Role role) {
+                     const AxisRole role) {
   const std::string units = coordinate.text("units"), standard = coordinate.text("standard_name");
   if (standard.starts_with("grid_l") || is_among(coordinate.name, " rlon rlat "))
     coordinate.fail("belongs to a rotated-pole grid, which is curvilinear; regrid the data first");
@@ -152,11 +152,11 @@ NetcdfAxis read_axis(const NetcdfVariable &coordinate, const std::size_t positio
       (positive.empty() ? standard == "depth" || lower_case(coordinate.name) == "depth"
                         : positive == "down");
   if (!axis.in_degrees) {
-    const Units parsed = parse_units(units == "-" ? "" : units);
-    if (!parsed.is(1, 0) && !parsed.is(0, 0))
+    const std::optional<double> metres = is_unitless(units) ? 1 : metres_in(units);
+    if (!metres)
       coordinate.fail(fmt::format("is an axis, but its units '{}' are no known length", units));
     for (double &node : axis.nodes)
-      node *= parsed.factor();
+      node *= *metres;
   }
   return axis;
 }
@@ -164,24 +164,7 @@ NetcdfAxis read_axis(const NetcdfVariable &coordinate, const std::size_t positio
 bool has_physical_units(const NetcdfVariable *coordinate) {
   return coordinate != nullptr && (geographic_role(*coordinate) != unknown ||
                                    coordinate->text("standard_name").starts_with("projection_") ||
-                                   parse_units(coordinate->text("units")).is(1, 0));
-}
-
-/// The seconds in a unit of the time axis. Months and years have a length in some calendars only.
-double seconds_per_unit(const NetcdfVariable &time, const std::string &unit,
-                        const RecordTimes &times) {
-  const Units parsed = parse_units(unit == "-" ? "" : unit);
-  if (!parsed.is(0, 1) && (times.epoch || !parsed.is(0, 0)))
-    time.fail(fmt::format("has the units '{}'; expected such as 'hours since 2024-01-31'",
-                          time.text("units")));
-  const bool in_months = unit.starts_with("month");
-  if (!times.epoch || !(in_months || unit.starts_with('y')))
-    return parsed.factor();
-  if (times.calendar == Calendar::days_360)
-    return (in_months ? 30 : 360) * 86400;
-  if (in_months || times.calendar <= Calendar::julian)
-    time.fail(fmt::format("counts {}, which differ in length; convert it to days", unit));
-  return (times.calendar == Calendar::no_leap ? 365 : 366) * 86400;
+                                   metres_in(coordinate->text("units")));
 }
 
 } // namespace
@@ -191,7 +174,7 @@ NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variabl
   struct Found {
     std::size_t position;
     const NetcdfVariable *coordinate;
-    Role role;
+    AxisRole role;
   };
   std::vector<Found> found;
   for (std::size_t position = 0; position < variable.dimensions.size(); ++position) {
@@ -199,7 +182,7 @@ NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variabl
     if (its.length == 0)
       variable.fail(fmt::format("is empty: its dimension '{}' has length 0", its.name));
     const NetcdfVariable *coordinate = coordinate_of(file, variable, its);
-    const Role role = coordinate != nullptr ? role_of(*coordinate) : role_of_name(its.name);
+    const AxisRole role = coordinate != nullptr ? role_of(*coordinate) : role_of_name(its.name);
     if (its.length > 1)
       found.push_back({position, coordinate, role});
     else if (role == in_time && coordinate != nullptr)
@@ -220,7 +203,7 @@ NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variabl
   if (is_nominal || std::ranges::count_if(found, is_horizontal) < std::min(dimension, 2))
     refuse_irregular_grid(file, variable);
 
-  Role previous = unknown;
+  AxisRole previous = unknown;
   for (const auto &[position, coordinate, role] : found) {
     const std::string &name = variable.dimensions[position].name;
     if (role == unknown || role == previous)
@@ -256,22 +239,16 @@ RecordTimes NetcdfLayout::times() const {
   RecordTimes result;
   if (time == nullptr)
     return result;
-  const std::string units = lower_case(time->text("units"));
-  const std::size_t since = units.find(" since");
-  if (since != units.npos) {
-    const std::optional<Calendar> calendar = calendar_of_name(time->text("calendar"));
-    if (!calendar)
-      time->fail(fmt::format("has the unknown calendar '{}'", time->text("calendar")));
-    result.calendar = *calendar;
-    result.epoch = parse_date(units.substr(since + 6), *calendar);
-    if (!result.epoch)
-      time->fail(fmt::format("has the units '{}', without a valid date such as 2024-01-31 12:00:00",
-                             time->text("units")));
-  }
-  const double unit = seconds_per_unit(*time, units.substr(0, since), result);
+  const std::optional<Calendar> calendar = calendar_of_name(time->text("calendar"));
+  const TimeUnits units(time->text("units"), calendar.value_or(Calendar::standard), time->title());
+  if (units.epoch && !calendar)
+    time->fail(fmt::format("has the unknown calendar '{}'", time->text("calendar")));
+  result.calendar = units.calendar;
+  result.epoch = units.epoch;
+  const double unit = units.seconds_per_unit;
   result.seconds = time->read_all();
   for (double &second : result.seconds) {
-    second *= unit;
+    second = units.seconds(second);
     if (!(std::abs(second) < 1e100))
       time->fail("has a missing value; the file may not have been written to its end");
     // Hours that are stored as fractions of a day come back as whole seconds.

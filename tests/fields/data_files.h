@@ -114,7 +114,7 @@ protected:
   }
 
   void use_velocity() {
-    context.role = Role::velocity;
+    context.role = adelm::Role::velocity;
     context.n_components = {context.dimension};
   }
 

@@ -31,14 +31,15 @@ adelm_add_fuzzer(expression
 adelm_add_fuzzer(gmsh
   input/cells.cc input/text_file.cc mesh/cell_builder.cc mesh/element_shape.cc mesh/gmsh.cc
   mesh/gmsh_file.cc mesh/gmsh_scanner.cc)
-adelm_add_fuzzer(dates_and_units data/calendar.cc data/units.cc input/cells.cc)
+adelm_add_fuzzer(dates_and_units data/calendar.cc data/unit_product.cc data/units.cc input/cells.cc)
 adelm_add_fuzzer(data_files
   data/ascii_data.cc data/axis_locator.cc data/calendar.cc data/data_axis.cc
   data/data_field.cc data/data_series.cc data/nearest_valid.cc data/netcdf_data.cc
   data/netcdf_file.cc data/netcdf_header.cc data/netcdf_layout.cc data/range_pyramid.cc
-  data/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
+  data/unit_product.cc data/units.cc input/cells.cc input/sample_points.cc input/table_reader.cc input/text_file.cc)
 target_include_directories(fuzz_data_files SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
-target_link_libraries(fuzz_data_files PRIVATE ${NETCDF_LIBRARY})
+target_link_libraries(fuzz_data_files PRIVATE ${NETCDF_LIBRARY} ${UDUNITS2_LIBRARY})
+target_link_libraries(fuzz_dates_and_units PRIVATE ${UDUNITS2_LIBRARY})
 adelm_add_fuzzer(parameters
   app/binder.cc app/parameter_declarations.cc app/parameter_file.cc app/parameter_listing.cc
   app/parameter_table.cc app/parameters.cc app/words.cc formulas/constants.cc

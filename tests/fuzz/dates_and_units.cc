@@ -1,5 +1,6 @@
 #include <adelm/data/calendar.h>
 #include <adelm/data/units.h>
+#include <adelm/errors.h>
 
 #include <cmath>
 #include <cstdint>
@@ -9,8 +10,19 @@ using namespace adelm;
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
   const std::string_view text(reinterpret_cast<const char *>(data), size);
-  if (!std::isnormal(parse_units(text).factor()))
-    std::abort();
+  FieldContext context;
+  for (const Role role : {Role::other, Role::velocity, Role::diffusivity, Role::rate, Role::source})
+    try {
+      context.role = role;
+      if (const double factor = unit_factor(text, context, ""); !(factor > 0) || std::isinf(factor))
+        std::abort();
+    } catch (const InputError &) {
+    }
+  try {
+    if (!(TimeUnits(text, Calendar::no_leap, "").seconds(20200101) > 0))
+      std::abort();
+  } catch (const InputError &) {
+  }
 
   using enum Calendar;
   for (const Calendar calendar : {standard, julian, no_leap, all_leap, days_360})

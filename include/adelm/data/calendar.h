@@ -20,9 +20,11 @@ struct Instant {
 /// The calendars of the CF conventions. The first three count the same days.
 enum class Calendar { standard, proleptic_gregorian, julian, no_leap, all_leap, days_360 };
 
+/// By the names of CF, and those of models, such as THIRTY_DAY_MONTHS.
 std::optional<Calendar> calendar_of_name(std::string_view name);
 
-/// Reads ISO 8601, and the looser dates of NetCDF files such as "1-1-1 0:0:0.0 -6".
+/// Reads ISO 8601, and looser dates that have one meaning: "1-1-1 0:0:0.0 -6", "2024/01/31",
+/// "31.01.2024", "31-JAN-2024" and "2024-01-31_12:00:00".
 std::optional<Instant> parse_date(std::string_view text, Calendar calendar);
 
 /// ISO 8601, to the microsecond.

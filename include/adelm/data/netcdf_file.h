@@ -34,7 +34,10 @@ public:
   /// Keeps the chunks of a box unpacked, if they also hold the next values along a dimension.
   void cache_chunks(const std::vector<std::size_t> &count, std::size_t dimension) const;
 
-  /// Throws InputError: "The variable … of … <complaint>."
+  /// "The variable … of …"
+  std::string title() const;
+
+  /// Throws InputError: "<title> <complaint>."
   [[noreturn]] void fail(const std::string &complaint) const;
 
   std::string name;
