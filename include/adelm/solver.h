@@ -59,6 +59,21 @@ struct CellView {
   std::vector<double> values;
 };
 
+/// What the solver made of its input, the same on every rank.
+struct InputSummary {
+  /// What was read of each data field, and what may be wrong with it; a line each.
+  std::vector<std::string> notes;
+  std::vector<std::string> warnings;
+  /// The box around the domain.
+  Point lower_corner = {};
+  Point upper_corner = {};
+  /// x and y are degrees of longitude and latitude.
+  bool geographic = false;
+  /// The date of t = 0 and the CF name of its calendar. Either is empty if the input has none.
+  std::string reference_date;
+  std::string calendar;
+};
+
 /// Solves one problem. Functions marked collective are called on all ranks of the communicator,
 /// and throw InputError or RunError on all or on none.
 class Solver {
@@ -98,6 +113,8 @@ public:
   /// Collective. Takes up a saved state, on any number of ranks. Throws RunError if the files are
   /// damaged, and InputError if they belong to another problem; the solver is then unchanged.
   void load(const std::string &directory);
+
+  InputSummary input_summary() const;
 
 private:
   class Implementation;

@@ -20,11 +20,6 @@ namespace {
 template <typename Number>
 constexpr const char *number_form = std::is_integral_v<Number> ? "integer" : "number";
 
-bool means_unset(const std::string &text) {
-  const std::string word = words::folded(text);
-  return word.empty() || word == "auto" || word == "none" || word == "off";
-}
-
 /// Semicolons take the place of commas where a text has any.
 std::vector<std::string> items_of(const std::string &text) {
   return words::split(text, text.find(';') == text.npos ? ',' : ';');
@@ -62,6 +57,11 @@ std::vector<std::string> paths_in(const Value &value) {
 }
 
 } // namespace
+
+bool Binder::means_unset(const std::string &text) {
+  const std::string word = words::folded(text);
+  return word.empty() || word == "auto" || word == "none" || word == "off";
+}
 
 template <typename Number>
 Number Binder::evaluate(const std::string &text) const {
@@ -163,6 +163,28 @@ Binding Binder::directions(std::array<bool, 3> &target) const {
 Binding Binder::named_constants(Constants &target) const {
   return {"name=value, ...", "",
           [this, &target](const Value &value) { target = parse_constants(value.text, constants); }};
+}
+
+Binding Binder::point_sources(std::vector<PointSource> &target) const {
+  return {"x, y: rate; ...", "", [this, &target](const Value &value) {
+            if (means_unset(value.text))
+              return;
+            for (const std::string &item : words::split(words::unquoted(value.text), ';')) {
+              if (item.empty())
+                continue;
+              // A rate may hold colons of its own.
+              std::vector<std::string> parts = words::split(item, ':');
+              if (parts.size() < 2 || means_unset(parts[0]) || parts[1].empty())
+                throw InputError(
+                    fmt::format("expected 'coordinates: rate', with ';' between points, not {}.",
+                                words::cited(item)));
+              PointSource &point = target.emplace_back();
+              Value position{parts[0]};
+              coordinates(point.position).store(position);
+              parts.erase(parts.begin());
+              point.rate = Expression{words::joined(parts, ":")};
+            }
+          }};
 }
 
 Binding Binder::flag(bool &target) {

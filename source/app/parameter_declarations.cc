@@ -1,6 +1,7 @@
 #include <adelm/app/parameters.h>
 
 #include <algorithm>
+#include <cmath>
 
 namespace adelm {
 
@@ -8,6 +9,7 @@ Parameters::Parameters() {
   declare_top_level();
   declare_domain();
   declare_fields();
+  declare_named_data();
   declare_method();
   declare_energy_control();
   declare_output();
@@ -22,8 +24,11 @@ void Parameters::declare_top_level() {
   table.add("End time", bind.number(problem.end_time), "The time at which the run ends.");
   table.add("Equation form", Binder::choice(problem.form, {"advective", "conservative"}),
             "The conservative form has div(b u) in place of b . grad u.");
+  table.add("Steady state", Binder::flag(problem.steady_state),
+            "Solve without du/dt, with all fields taken at the end time, and write the result as "
+            "the solution at that time.");
   table.add("Reference date", Binder::text(problem.reference_date, "ISO 8601 date"),
-            "The date of t = 0 in all NetCDF files. By default, the first record of the velocity.");
+            "The date of t = 0 in all dated data. By default, the first record of the velocity.");
   table.add("Output directory", Binder::text(output.directory, "path"),
             "Where the results go, relative to the working directory.");
 }
@@ -38,15 +43,29 @@ void Parameters::declare_domain() {
     };
     return binding;
   };
+  // A corner that is not given cuts nothing off the shape `data`.
+  const auto corner = [&](Point &target, const double uncut) {
+    Binding binding = bind.coordinates(target);
+    binding.store = [&domain, &target, uncut, store = binding.store](Value &value) {
+      if (domain.shape == data && Binder::means_unset(value.text)) {
+        target.fill(uncut);
+        return;
+      }
+      domain.cut_to_corners = domain.shape == data;
+      store(value);
+    };
+    return only_for({box, data}, binding);
+  };
   table.enter("Domain", "The keys of other shapes than the one chosen are ignored.");
-  table.add("Shape", Binder::choice(domain.shape, {"box", "ball", "shell", "file"}),
+  table.add("Shape", Binder::choice(domain.shape, {"box", "ball", "shell", "file", "data"}),
             "A box has the boundaries left, right, bottom, top and, in 3D, front and back (y; "
             "there bottom and top are z). Curved shapes have inner and outer, and a mesh has its "
-            "physical names.");
-  table.add("Lower corner", only_for({box}, bind.coordinates(domain.lower_corner)),
-            "Of a box. By default, 0 in each direction.");
-  table.add("Upper corner", only_for({box}, bind.coordinates(domain.upper_corner)),
-            "Of a box. By default, 1 in each direction.");
+            "physical names. `data` is the water of the velocity's own grid or mesh, with the "
+            "boundaries coast and open.");
+  table.add("Lower corner", corner(domain.lower_corner, -HUGE_VAL),
+            "Of a box. By default, 0 in each direction. If given, it cuts the shape `data`.");
+  table.add("Upper corner", corner(domain.upper_corner, HUGE_VAL),
+            "Of a box. By default, 1 in each direction. If given, it cuts the shape `data`.");
   table.add("Repetitions", only_for({box}, bind.coordinates(domain.repetitions)),
             "The coarse cells of a box. By default, as many as make them nearly square.");
   table.add("Periodic", only_for({box}, bind.directions(domain.periodic)),
@@ -66,6 +85,13 @@ void Parameters::declare_fields() {
                 "eps: one component, or the rows of a symmetric tensor.");
   declare_field("Reaction", problem.reaction, "c. A positive value is a rate of decay.");
   declare_field("Source", problem.source, "f.");
+  table.add("Points", bind.point_sources(problem.point_sources),
+            "Point sources, which add to the field. A rate is mass per time, and a formula in t "
+            "and named data; `Scale factor` does not apply to it. They need diffusion.");
+  declare_field("Capacity", problem.capacity,
+                "m in m (du/dt + b . grad u + c u - f) = div(m eps grad u), such as a water depth, "
+                "a porosity or a cross-section. It is 1 unless given. It must be positive, but may "
+                "vanish on the boundary. Mass is the integral of m u.");
   declare_field("Initial value", problem.initial_value, "u at the start time.");
 
   declare_field("Boundary value", problem.boundary_value,
@@ -82,6 +108,9 @@ void Parameters::declare_fields() {
             "Where the flux is given: names, ids, `all` or `inflow`.");
   table.add("Transfer coefficient", Binder::text(transfer_coefficient, "expression"),
             "alpha, with the constants and variable names of this subsection. By default, zero.");
+  table.add("Flux", Binder::choice(problem.flux, {"diffusive", "total"}),
+            "With `total`, g is what flow and diffusion bring in together: eps du/dn - (b . n) u + "
+            "alpha u = g. Then g = 0 closes a wall to settling matter.");
 
   declare_field("Exact solution", exact_solution,
                 "If it is set, the run reports its true error. It has no influence on the run.");
@@ -94,8 +123,8 @@ void Parameters::declare_field(const std::string &name, Field &field, const std:
             "A formula in x, y, z and t, with components separated by `;`. A field is zero unless "
             "it has a formula, a data file or a plugin.");
   table.add("Data file", Binder::paths(section.data.paths),
-            "ASPECT's ascii data (also gzipped), or NetCDF by the CF conventions. A list or a `*` "
-            "pattern names a series in time.");
+            "A table or ASPECT's ascii data (also gzipped), or NetCDF. A list or a `*` pattern "
+            "names a series in time, or files with different variables.");
   table.add("Plugin", Binder::path(section.plugin.path),
             "A shared library built against `<adelm/plugin.h>`.");
   table.add("Function constants", bind.named_constants(section.expression.constants),
@@ -109,7 +138,24 @@ void Parameters::declare_field(const std::string &name, Field &field, const std:
             "standard names of a velocity.");
   table.add("Data level", bind.number(section.data.level),
             "The level, counted from 0, that a 2D run reads of a 3D variable.");
+  table.add("Data units", Binder::text(section.data.units, "text"),
+            "Stands in for units that are missing or wrong in the files, as in `cm/s`.");
+  table.add("Data time units", Binder::text(section.data.time_units, "text"),
+            "The same for the times, as in `days since 1900-01-01`.");
+  table.add("Data period", bind.number(section.data.period),
+            "The records repeat after this time. Zero if they do not.");
+  table.add("Data grid file", Binder::path(section.data.grid_file),
+            "A file that holds the coordinates, mask or angle which the data files lack.");
   table.add("Scale factor", bind.number(field.scale_factor), "Multiplies the field.");
+}
+
+void Parameters::declare_named_data() {
+  table.enter_family(
+      "Data",
+      "Each subsection of this one is a field with the keys of `Velocity`, which any formula may "
+      "use by the subsection's name: `NAME` for one component, and `NAME_x`, `NAME_y` and `NAME_z` "
+      "for more.",
+      [this](const std::string &name) { declare_field("Data/" + name, problem.data[name], ""); });
 }
 
 void Parameters::declare_method() {
@@ -124,6 +170,9 @@ void Parameters::declare_method() {
   table.add("Error control",
             Binder::choice(settings.error_control, {"tolerance", "energy", "none"}),
             "`energy` is the control of Hu, Lee, Xu and Zhang; `none` keeps mesh and step fixed.");
+  table.add("Frame", Binder::choice(settings.frame, {"auto", "moving", "fixed"}),
+            "`moving` follows characteristics, and `fixed` does not. `auto` takes whichever is "
+            "cheaper; under `energy` and `none` it is `moving`.");
   table.add("Degree", bind.number(settings.degree, "auto"),
             "Of the polynomials, 1 to 6. Under `energy`, auto is 1.");
   table.add("Time order", bind.number(settings.time_order, "auto"),

@@ -33,6 +33,15 @@ std::string escaped(const std::string &value) {
   return text.ends_with('\\') || trimmed(text) != text ? '"' + text + '"' : text;
 }
 
+std::string as_statements(const std::span<const Parameter> parameters, const std::string &indent) {
+  std::string text;
+  for (const Parameter &parameter : parameters)
+    text +=
+        fmt::format("{}{}set {} ={}{}\n", as_comment(parameter.help, indent), indent, parameter.key,
+                    parameter.value.text.empty() ? "" : " ", escaped(parameter.value.text));
+  return text;
+}
+
 std::string table_row(const Parameter &parameter) {
   const std::string &standard = parameter.binding.default_text;
   return fmt::format("| `{}` | {} | {} | {} |\n", parameter.key, parameter.binding.form,
@@ -68,14 +77,16 @@ This page is the output of `adelm --print-parameters=markdown`.
 
 std::string list_as_prm(const ParameterTable &table) {
   std::string text = fmt::format("# {}\n", file_names::signature);
-  for (const auto &[name, help] : table.sections()) {
-    const std::string indent = name.empty() ? "" : "  ";
-    text += as_comment(help, "") + (name.empty() ? "" : "subsection " + name) + '\n';
-    for (const Parameter &parameter : table.parameters())
-      if (parameter.section == name)
-        text += fmt::format("{}{}set {} ={}{}\n", as_comment(parameter.help, indent), indent,
-                            parameter.key, parameter.value.text.empty() ? "" : " ",
-                            escaped(parameter.value.text));
+  for (const Section &section : table.sections()) {
+    const std::string &name = section.name;
+    if (name.find('/') != name.npos)
+      continue;
+    text += as_comment(section.help, "") + (name.empty() ? "" : "subsection " + name) + '\n';
+    text += as_statements(table.parameters_of(section), name.empty() ? "" : "  ");
+    for (const Section &member : table.sections())
+      if (member.name.starts_with(name + '/'))
+        text += fmt::format("  subsection {}\n{}  end\n", member.name.substr(name.size() + 1),
+                            as_statements(table.parameters_of(member), "    "));
     text += name.empty() ? "\n" : "end\n\n";
   }
   text.pop_back();
@@ -96,17 +107,17 @@ std::string list_as_markdown(const ParameterTable &table) {
   std::string text = introduction;
   // A row that several sections share is printed once.
   std::map<std::string, std::string> home_of_row;
-  for (const auto &[name, help] : table.sections()) {
+  for (const Section &section : table.sections()) {
+    const std::string &name = section.name;
     std::string rows, shared_with;
-    for (const Parameter &parameter : table.parameters())
-      if (parameter.section == name) {
-        const auto [home, is_new] = home_of_row.emplace(table_row(parameter), name);
-        if (is_new)
-          rows += home->first;
-        else
-          shared_with = home->second;
-      }
-    text += fmt::format("\n## {}\n\n{}\n", name.empty() ? "Top level" : name, help);
+    for (const Parameter &parameter : table.parameters_of(section)) {
+      const auto [home, is_new] = home_of_row.emplace(table_row(parameter), name);
+      if (is_new)
+        rows += home->first;
+      else
+        shared_with = home->second;
+    }
+    text += fmt::format("\n## {}\n\n{}\n", name.empty() ? "Top level" : name, section.help);
     if (!shared_with.empty())
       text +=
           fmt::format("It has the keys of `{}`{}\n", shared_with, rows.empty() ? "." : ", and:");

@@ -30,7 +30,7 @@ void Parameters::read(const std::string &path, const std::vector<std::string> &o
   bool is_empty = true;
   parse_parameter_file(path, read_and_note, [&](const Statement &statement) {
     table.assign(statement);
-    is_empty = false;
+    is_empty = is_empty && !statement.value;
   });
   if (is_empty && overrides.empty())
     throw InputError(fmt::format("'{}' is empty: it sets no parameter.", path));
@@ -42,7 +42,10 @@ void Parameters::read(const std::string &path, const std::vector<std::string> &o
   table.store_all();
   for (FieldSection &section : field_sections)
     define_field(section);
-  define_boundary_flux();
+  if (!transfer_coefficient.empty())
+    problem.transfer_coefficient = formula_beside(problem.boundary_flux, transfer_coefficient);
+  for (PointSource &point : problem.point_sources)
+    point.rate = formula_beside(problem.source, std::get<Expression>(point.rate.definition).text);
   if (!std::holds_alternative<std::monostate>(exact_solution.definition))
     problem.exact_solution = exact_solution;
   check_output();
@@ -77,6 +80,8 @@ void Parameters::define_field(FieldSection &section) {
     throw InputError(fmt::format("{}: this field also has a {} ({}). Give only one of them.",
                                  given[1]->path(), given[0]->key,
                                  given[0]->origin.value_or(Origin{}).text()));
+  if (given.empty() && section.name.starts_with("Data/"))
+    throw InputError(section.name + ": needs a Function expression, a Data file or a Plugin.");
   if (given.empty())
     return;
   if (given[0] == expression) {
@@ -84,18 +89,17 @@ void Parameters::define_field(FieldSection &section) {
   } else if (given[0] == data) {
     section.field->definition = section.data;
     input_files.insert(input_files.end(), section.data.paths.begin(), section.data.paths.end());
+    input_files.push_back(section.data.grid_file);
   } else {
     section.field->definition = section.plugin;
   }
 }
 
-void Parameters::define_boundary_flux() {
-  if (transfer_coefficient.empty())
-    return;
+Expression Parameters::formula_beside(const Field &field, const std::string &text) const {
   Expression expression =
-      std::ranges::find(field_sections, &problem.boundary_flux, &FieldSection::field)->expression;
-  expression.text = transfer_coefficient;
-  problem.transfer_coefficient = expression;
+      std::ranges::find(field_sections, &field, &FieldSection::field)->expression;
+  expression.text = text;
+  return expression;
 }
 
 void Parameters::check_output() const {

@@ -63,8 +63,10 @@ void Run::read_input() {
 
   const OutputSettings &output = parameters.output;
   solver = std::make_unique<Solver>(parameters.problem, parameters.settings, communicator);
-  results = std::make_unique<Results>(output.directory, output.sample_points_file, output.fields,
-                                      parameters.problem.dimension, communicator);
+  const InputSummary input = solver->input_summary();
+  screen.tell(input.notes, input.warnings);
+  results =
+      std::make_unique<Results>(output, input, parameters.problem.dimension, screen, communicator);
   checkpoints = std::make_unique<Checkpoints>(output.directory, communicator);
   on_first_rank(communicator, [&] {
     directory = std::make_unique<OutputDirectory>(output.directory, parameters.input_files);

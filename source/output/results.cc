@@ -16,10 +16,10 @@ void raise(std::optional<double> &largest, const std::optional<double> value) {
 
 } // namespace
 
-Results::Results(const std::filesystem::path &directory, const std::string &sample_points_file,
-                 const bool writes_frames, const int dimension, MPI_Comm communicator)
-    : directory(directory), writes_frames(writes_frames), communicator(communicator),
-      samples(sample_points_file, dimension, communicator),
+Results::Results(const OutputSettings &settings, const InputSummary & /*input*/,
+                 const int dimension, Screen &screen, MPI_Comm communicator)
+    : directory(settings.directory), writes_frames(settings.fields), communicator(communicator),
+      samples(settings.sample_points_file, dimension, screen, communicator),
       frames(directory, dimension, communicator) {}
 
 void Results::open(const ResultsState &state, Screen &screen) {

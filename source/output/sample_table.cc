@@ -27,11 +27,12 @@ void append_number(std::string &text, const double value) {
 
 } // namespace
 
-SampleTable::SampleTable(const std::string &points_file, const int dimension, MPI_Comm communicator)
+SampleTable::SampleTable(const std::string &points_file, const int dimension, Screen &screen,
+                         MPI_Comm communicator)
     : dimension(dimension), communicator(communicator), is_wanted(!points_file.empty()) {
   if (!is_wanted)
     return;
-  read_and_share(points_file);
+  read_and_share(points_file, screen);
   for (const Point &point : points) {
     for (int d = 0; d < dimension; ++d)
       append_number(coordinate_lines += ',', point[d]);
@@ -39,14 +40,18 @@ SampleTable::SampleTable(const std::string &points_file, const int dimension, MP
   }
 }
 
-void SampleTable::read_and_share(const std::string &points_file) {
+void SampleTable::read_and_share(const std::string &points_file, Screen &screen) {
   std::vector<Point> all;
   on_first_rank(communicator, [&] {
+    const std::string key = "Output/Sample points file: ";
+    std::vector<std::string> warnings;
     try {
       all = read_sample_points(points_file, dimension);
     } catch (const InputError &error) {
-      throw InputError(std::string("Output/Sample points file: ") + error.what());
+      throw InputError(key + error.what());
     }
+    for (const std::string &warning : warnings)
+      screen.warn(key + warning);
   });
   const auto n_points = static_cast<std::int64_t>(global_max(communicator, all.size()));
   const int n = n_ranks(communicator);

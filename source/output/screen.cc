@@ -24,6 +24,13 @@ void Screen::warn(const std::string &message) {
   show("Warning: " + message, true);
 }
 
+void Screen::tell(const std::vector<std::string> &notes, const std::vector<std::string> &warnings) {
+  for (const std::string &note : notes)
+    say(note);
+  for (const std::string &warning : warnings)
+    warn(warning);
+}
+
 void Screen::report_error(const std::string &message) {
   show("Error: " + message, true);
 }

@@ -57,6 +57,7 @@ void Model::read_fields(const Problem &problem) {
   context.region = geometry->bounding_box();
   context.region.time = {start_time, end_time};
   context.reference_date = problem.reference_date;
+  context.log = log;
   const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts,
                         const Role role = Role::other) {
     context.name = name;
@@ -92,6 +93,8 @@ void Model::read_fields(const Problem &problem) {
   context.region.time.upper = start_time;
   initial_value = read("Initial value", problem.initial_value, {1});
   initial_value.evaluator->hold(context.region.time);
+  reference_date = context.reference_date;
+  calendar = context.calendar;
 }
 
 std::vector<const Coefficient *> Model::coefficients_in_time() const {

@@ -128,6 +128,13 @@ const Statistics &Solver::statistics() const {
   return implementation->state.statistics;
 }
 
+InputSummary Solver::input_summary() const {
+  const Model &model = *implementation->model;
+  const Region box = model.geometry->bounding_box();
+  return {model.log->notes, model.log->warnings,  box.lower,     box.upper,
+          model.geographic, model.reference_date, model.calendar};
+}
+
 std::string Solver::shortfall() const {
   return implementation->state.shortfall;
 }

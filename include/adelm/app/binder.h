@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/field.h>
+#include <adelm/problem.h>
 
 #include <array>
 #include <cstdint>
@@ -51,6 +51,12 @@ public:
   Binding directions(std::array<bool, 3> &target) const;
   /// The target gets the global constants too.
   Binding named_constants(Constants &target) const;
+
+  /// The rates get their text alone.
+  Binding point_sources(std::vector<PointSource> &target) const;
+
+  /// True for no text, and for words such as "auto" and "none".
+  static bool means_unset(const std::string &text);
 
   static Binding flag(bool &target);
   static Binding text(std::string &target, const std::string &form);

@@ -3,7 +3,10 @@
 #include <adelm/app/binder.h>
 #include <adelm/app/parameter_file.h>
 
+#include <functional>
+#include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
@@ -25,6 +28,11 @@ struct Parameter {
 struct Section {
   std::string name;
   std::string help;
+  /// Set for a family: a section whose subsections the user names. It declares one of them.
+  std::function<void(const std::string &name)> declare_member = {};
+  /// Its parameters are a run of the table's.
+  std::size_t first = 0;
+  std::size_t n_parameters = 0;
 };
 
 /// The declared parameters, with the text that each was given and where.
@@ -32,6 +40,9 @@ class ParameterTable {
 public:
   /// Starts the section that later parameters belong to.
   void enter(const std::string &name, const std::string &help);
+  /// The names of its members are those of formulas, so their letter case matters.
+  void enter_family(const std::string &name, const std::string &help,
+                    const std::function<void(const std::string &)> &declare_member);
   void add(const std::string &key, Binding binding, const std::string &help);
 
   /// Throws InputError for a name that was not declared.
@@ -49,13 +60,22 @@ public:
 
   const std::vector<Section> &sections() const { return declared_sections; }
   const std::vector<Parameter> &parameters() const { return declared_parameters; }
+  std::span<const Parameter> parameters_of(const Section &section) const {
+    return std::span(declared_parameters).subspan(section.first, section.n_parameters);
+  }
   const std::vector<std::string> &warnings() const { return collected_warnings; }
 
 private:
-  void check_section(const std::string &name, const Origin &origin) const;
-  [[noreturn]] void refuse_key(const Statement &statement) const;
+  /// Declares it, if it is a new member of a family. Throws InputError if there is none.
+  const Section &find_section(const std::string &typed, const Origin &origin);
+  const Section &find_member(std::size_t family, const std::string &name, const Origin &origin);
+  bool names_section(const std::string &name) const;
+  [[noreturn]] void refuse_section(const std::string &name, const Origin &origin) const;
+  [[noreturn]] void refuse_key(const Section &section, const std::string &key,
+                               const Statement &statement) const;
 
   std::vector<Section> declared_sections;
+  std::map<std::string, std::size_t> section_index;
   std::vector<Parameter> declared_parameters;
   std::vector<std::string> collected_warnings;
 };

@@ -1,19 +1,13 @@
 #pragma once
 
 #include <adelm/app/parameter_table.h>
+#include <adelm/output/output_settings.h>
 #include <adelm/problem.h>
 #include <adelm/settings.h>
 
 #include <deque>
 
 namespace adelm {
-
-struct OutputSettings {
-  std::string directory = "output";
-  double interval = 0;
-  bool fields = true;
-  std::string sample_points_file;
-};
 
 /// Empty or zero is off.
 struct CheckpointSettings {
@@ -59,12 +53,14 @@ private:
   void declare_domain();
   void declare_fields();
   void declare_field(const std::string &name, Field &field, const std::string &help);
+  void declare_named_data();
   void declare_method();
   void declare_energy_control();
   void declare_output();
 
   void define_field(FieldSection &section);
-  void define_boundary_flux();
+  /// A formula with the constants and variable names of a field's subsection.
+  Expression formula_beside(const Field &field, const std::string &text) const;
   void check_output() const;
 
   Binder::Constants constants;

@@ -43,7 +43,7 @@ struct Enclosure {
   double steep_change = 0;
 };
 
-/// What is known of a field without evaluating it. False is always safe.
+/// What is known of a field without evaluating it. The defaults are always safe.
 struct Traits {
   bool zero = false;
   bool uniform = false; ///< Constant in space.
@@ -51,6 +51,12 @@ struct Traits {
   bool affine = false;  ///< A(t) x + b(t).
   /// x and y are degrees of longitude and latitude.
   bool geographic = false;
+  /// On x, y, z and t.
+  std::array<bool, 4> depends_on = {true, true, true, true};
+  /// No jump or kink but on the planes that Evaluator::breaks() gives.
+  bool smooth_between_breaks = false;
+  /// No jump at all.
+  bool continuous = false;
 };
 
 /// The values of one field at batches of points.
@@ -68,7 +74,8 @@ public:
 
   virtual Traits traits() const { return {}; }
 
-  /// Bounds of one component on a region, if the field can give any.
+  /// Bounds of one component on a region, if the field can give any. Where a side of some length
+  /// ends exactly at a jump, they need not hold the value at that very end.
   virtual std::optional<Interval> range(int /*component*/, const Region & /*region*/) const {
     return std::nullopt;
   }
@@ -93,6 +100,14 @@ public:
 
   /// The times strictly inside a span at which the field has a kink, in ascending order.
   virtual std::vector<double> kinks(Interval /*times*/) const { return {}; }
+
+  /// The coordinates strictly inside a region at which the field may jump or kink across a whole
+  /// plane normal to an axis (0 to 3 for x, y, z and t), in ascending order. A formula gives the
+  /// first `break_limit` at most; for more, ask again from the last.
+  virtual std::vector<double> breaks(const int axis, const Region &region) const {
+    return axis == 3 ? kinks(region.time) : std::vector<double>{};
+  }
+  static constexpr std::size_t break_limit = 4096;
 
   /// A field that is spread over the ranks returns zero at a point whose data is elsewhere, and
   /// counts it. The caller discards such results, and repeats them after fetch_missing().

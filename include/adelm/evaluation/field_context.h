@@ -37,10 +37,12 @@ struct FieldContext {
   /// All ids that a boundary's name or number stands for: several, where a mesh's groups overlap.
   /// It throws InputError if there is no such boundary. If unset, each stands for one id.
   std::function<std::vector<int>(const std::string &)> ids_of_boundary;
-  /// The fields that formulas may use by name.
+  /// The fields that formulas may use by name. Those that the present one does not use may be null.
   std::map<std::string, std::shared_ptr<Evaluator>> named_fields;
   /// Copies of a context share it.
   std::shared_ptr<ReadingLog> log = std::make_shared<ReadingLog>();
+  /// The CF name of the calendar of dated records, for the results. A reader of such fills it in.
+  std::string calendar = {};
 };
 
 /// Throws InputError, without the field's name, unless the context allows this count.

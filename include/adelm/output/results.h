@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/output/frames.h>
+#include <adelm/output/output_settings.h>
 #include <adelm/output/results_state.h>
 #include <adelm/output/sample_table.h>
 #include <adelm/output/statistics_table.h>
@@ -11,8 +12,8 @@ namespace adelm {
 class Results {
 public:
   /// Reads the sample points, and writes nothing.
-  Results(const std::filesystem::path &directory, const std::string &sample_points_file,
-          bool writes_frames, int dimension, MPI_Comm communicator);
+  Results(const OutputSettings &settings, const InputSummary &input, int dimension, Screen &screen,
+          MPI_Comm communicator);
 
   /// Cuts the files back to a state; the default one for a fresh run.
   void open(const ResultsState &state, Screen &screen);

@@ -12,7 +12,7 @@ namespace adelm {
 class SampleTable {
 public:
   /// Reads the points, if the name of their file is not empty, and writes nothing.
-  SampleTable(const std::string &points_file, int dimension, MPI_Comm communicator);
+  SampleTable(const std::string &points_file, int dimension, Screen &screen, MPI_Comm communicator);
 
   /// Keeps the first `length` bytes of the table.
   void open(const std::filesystem::path &path, std::uint64_t length, Screen &screen);
@@ -26,7 +26,7 @@ public:
   std::uint64_t length() const { return file ? file->size() : 0; }
 
 private:
-  void read_and_share(const std::string &points_file);
+  void read_and_share(const std::string &points_file, Screen &screen);
   void append_in_rank_order(const std::vector<std::string> &blocks);
 
   int dimension;

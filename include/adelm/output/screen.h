@@ -4,6 +4,7 @@
 
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace adelm {
 
@@ -21,6 +22,8 @@ public:
 
   void say(const std::string &line);
   void warn(const std::string &message);
+  /// What a reader has to say of its file.
+  void tell(const std::vector<std::string> &notes, const std::vector<std::string> &warnings);
   void report_error(const std::string &message);
 
 private:

@@ -80,6 +80,11 @@ public:
   Coefficient transfer_coefficient;
   std::optional<Coefficient> exact_solution;
 
+  /// As in FieldContext, once all fields are read.
+  std::string reference_date;
+  std::string calendar;
+  std::shared_ptr<ReadingLog> log = std::make_shared<ReadingLog>();
+
 private:
   void read_fields(const Problem &problem);
 };
