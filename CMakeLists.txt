@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(adelm VERSION 1.0.0 LANGUAGES C CXX
+project(adelm VERSION 1.1.0 LANGUAGES C CXX
         DESCRIPTION "Convection-dominated transport to a given accuracy")
 
 option(ADELM_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
@@ -15,9 +15,6 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 
 find_package(deal.II 9.4 REQUIRED HINTS ${DEAL_II_DIR} $ENV{DEAL_II_DIR})
-if(NOT DEAL_II_WITH_P4EST OR NOT DEAL_II_WITH_TRILINOS)
-  message(FATAL_ERROR "adelm needs a deal.II with MPI, p4est and Trilinos.")
-endif()
 find_package(fmt REQUIRED)
 find_package(nlohmann_json REQUIRED)
 find_package(ZLIB REQUIRED)

@@ -1,11 +1,6 @@
 include(CheckLinkerFlag)
 
-# A site may have built only one of deal.II's two libraries.
-set(ADELM_DEAL_II_FLAVOUR RELEASE)
-if(DEAL_II_BUILD_TYPE MATCHES "Debug" AND
-   (CMAKE_BUILD_TYPE STREQUAL "Debug" OR NOT DEAL_II_BUILD_TYPE MATCHES "Release"))
-  set(ADELM_DEAL_II_FLAVOUR DEBUG)
-endif()
+include(package/deal_ii_features.cmake)
 include(package/deal_ii.cmake)
 
 add_library(adelm_build_flags INTERFACE)
@@ -25,6 +20,8 @@ endif()
 
 add_library(adelm SHARED)
 add_library(adelm::adelm ALIAS adelm)
+# A minor version may add members to Problem and Settings: old sources compile, old binaries must not
+# load the new library.
 set_target_properties(adelm PROPERTIES DEFINE_SYMBOL ""
   VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 target_compile_features(adelm PUBLIC cxx_std_20)

@@ -1,11 +1,8 @@
 find_package(GTest REQUIRED)
 find_program(MPIEXEC_EXECUTABLE mpirun REQUIRED)
 
-# Lets Open MPI run as root and on more ranks than cores, and skips its search for a network.
-set(test_environment
-  OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1 OMPI_MCA_rmaps_base_oversubscribe=1
-  OMPI_MCA_pml=ob1 OMPI_MCA_btl=self,vader OMPI_MCA_ess_singleton_isolated=1
-  OMPI_MCA_mpi_yield_when_idle=1 OMPI_MCA_hwloc_base_binding_policy=none)
+file(STRINGS open_mpi.env test_environment REGEX "^[A-Z]")
+set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS open_mpi.env)
 
 add_library(test_main STATIC support/main.cc)
 target_include_directories(test_main PUBLIC ${CMAKE_CURRENT_SOURCE_DIR})

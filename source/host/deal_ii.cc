@@ -30,6 +30,24 @@ Point point_of(const dealii::Tensor<1, dim> &x) {
 }
 
 template <int dim>
+MPI_Comm communicator_of(const dealii::DoFHandler<dim> &dof_handler) {
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  return dof_handler.get_mpi_communicator();
+#else
+  return dof_handler.get_communicator();
+#endif
+}
+
+template <int dim>
+dealii::Point<dim> reference_centre(const dealii::FiniteElement<dim> &element) {
+#if DEAL_II_VERSION_GTE(9, 8, 0)
+  return element.reference_cell().barycenter();
+#else
+  return element.reference_cell().template barycenter<dim>();
+#endif
+}
+
+template <int dim>
 class FunctionField final : public Evaluator {
 public:
   using Evaluate = std::function<void(const dealii::Point<dim> &, dealii::Vector<double> &)>;
@@ -81,7 +99,7 @@ private:
 template <int dim>
 void check_space(const dealii::DoFHandler<dim> &dof_handler, const unsigned int n_components,
                  const std::size_t n_entries, const char *name) {
-  collectively(dof_handler.get_communicator(), [&] {
+  collectively(communicator_of(dof_handler), [&] {
     if (dof_handler.get_fe_collection().size() != 1)
       throw InputError(fmt::format("{}: the DoFHandler must have one finite element.", name));
     const dealii::FiniteElement<dim> &element = dof_handler.get_fe();
@@ -154,7 +172,7 @@ fit_cells(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &do
   for (;; ++degree) {
     Fit<dim> fit(degree);
     double miss = 0;
-    collectively(dof_handler.get_communicator(), [&] {
+    collectively(communicator_of(dof_handler), [&] {
       dealii::FEValues<dim> on_cell(mapping, dof_handler.get_fe(), fit.points(), flags);
       std::vector<dealii::Tensor<1, dim>> values(on_cell.n_quadrature_points);
       for (const auto &cell : dof_handler.active_cell_iterators())
@@ -164,7 +182,7 @@ fit_cells(const dealii::Mapping<dim> &mapping, const dealii::DoFHandler<dim> &do
           miss = std::fmax(miss, fit.add_cell(values) / size);
         }
     });
-    miss = global_max(dof_handler.get_communicator(), miss);
+    miss = global_max(communicator_of(dof_handler), miss);
     if (miss <= 1e-9 || (degree == highest_degree && miss <= 1e-3))
       return std::move(fit.coefficients);
     if (degree == highest_degree)
@@ -208,7 +226,7 @@ HostVelocity<dim>::HostVelocity(const dealii::Mapping<dim> &mapping,
                                 const dealii::DoFHandler<dim> &dof_handler,
                                 const unsigned int first_component)
     : mapping(mapping), dof_handler(dof_handler), first_component(first_component),
-      history(std::make_shared<VelocityHistory>(dim, dof_handler.get_communicator())) {}
+      history(std::make_shared<VelocityHistory>(dim, communicator_of(dof_handler))) {}
 
 template <int dim>
 double HostVelocity<dim>::drift() const {
@@ -224,10 +242,9 @@ template <int dim>
 void HostVelocity<dim>::push_entries(const double time, const std::size_t n_entries,
                                      const std::function<double(Index)> &entry) {
   check_space(dof_handler, first_component + dim, n_entries, "Velocity");
-  MPI_Comm communicator = dof_handler.get_communicator();
+  MPI_Comm communicator = communicator_of(dof_handler);
   // The host's own ghosts may be absent or out of date.
-  dealii::IndexSet active;
-  dealii::DoFTools::extract_locally_active_dofs(dof_handler, active);
+  const dealii::IndexSet active = dealii::DoFTools::extract_locally_active_dofs(dof_handler);
   dealii::LinearAlgebra::distributed::Vector<double> ghosted(dof_handler.locally_owned_dofs(),
                                                              active, communicator);
   collectively(communicator, [&] {
@@ -280,7 +297,7 @@ internal::owned_nodal_values(const Solver &solver, const dealii::Mapping<dim> &m
         "adelm::interpolate: {} is not a scalar element with support points.", base.get_name()));
 
   std::vector<dealii::Point<dim>> places = base.get_unit_support_points();
-  places.push_back(element.reference_cell().template barycenter<dim>());
+  places.push_back(reference_centre(element));
   dealii::FEValues<dim> on_cell(mapping, element, dealii::Quadrature<dim>(places),
                                 dealii::update_quadrature_points);
   std::vector<Index> indices(element.n_dofs_per_cell());
@@ -311,7 +328,7 @@ internal::owned_nodal_values(const Solver &solver, const dealii::Mapping<dim> &m
         values.emplace_hint(values.end(), node->first, value);
         node = open.erase(node);
       }
-    if (!on_any_rank(dof_handler.get_communicator(), !open.empty()))
+    if (!on_any_rank(communicator_of(dof_handler), !open.empty()))
       return values;
   }
   throw InputError("adelm::interpolate: the host's mesh reaches beyond the solver's Domain.");

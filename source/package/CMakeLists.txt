@@ -20,7 +20,7 @@ install(FILES ${PROJECT_SOURCE_DIR}/README.md TYPE DOC OPTIONAL)
 
 set(config_directory ${CMAKE_INSTALL_LIBDIR}/cmake/adelm)
 configure_file(adelmConfig.cmake.in adelmConfig.cmake @ONLY)
-write_basic_package_version_file(adelmConfigVersion.cmake COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(adelmConfigVersion.cmake COMPATIBILITY SameMajorVersion)
 install(EXPORT adelmTargets NAMESPACE adelm:: DESTINATION ${config_directory})
 install(FILES deal_ii.cmake ${CMAKE_CURRENT_BINARY_DIR}/adelmConfig.cmake
               ${CMAKE_CURRENT_BINARY_DIR}/adelmConfigVersion.cmake DESTINATION ${config_directory})

@@ -5,6 +5,7 @@
 """
 import json
 import os
+import re
 import signal
 import subprocess
 import tempfile
@@ -18,14 +19,8 @@ import numpy as np
 ROOT = Path(__file__).resolve().parents[2]
 BUILD = Path(os.environ.get("ADELM_BUILD", ROOT / "build")).resolve()
 PATIENCE = float(os.environ.get("ADELM_TEST_SECONDS", 300))
-# Lets Open MPI run as root and on more ranks than cores, and spares its pauses and its banners.
-ENVIRONMENT = {
-    **os.environ, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMPI_MCA_rmaps_base_oversubscribe": "1", "OMPI_MCA_pml": "ob1", "OMPI_MCA_btl": "self,vader",
-    "OMPI_MCA_btl_vader_single_copy_mechanism": "none", "OMPI_MCA_ess_singleton_isolated": "1",
-    "OMPI_MCA_mpi_yield_when_idle": "1", "OMPI_MCA_hwloc_base_binding_policy": "none",
-    "OMPI_MCA_odls_base_sigkill_timeout": "0", "OMPI_MCA_orte_execute_quiet": "1",
-}
+OPEN_MPI = re.findall(r"^(\w+)=(.*)", (ROOT / "tests/open_mpi.env").read_text(), re.M)
+ENVIRONMENT = {**os.environ, **dict(OPEN_MPI)}
 
 
 def read_table(path):
