@@ -138,6 +138,50 @@ ADELM_VECTORIZED void iterate(const typename InverseMaps<dim>::Shape *shapes,
     trial.face[lane] = static_cast<int>(face[lane] | inside[lane]);
 }
 
+/// In a plane the map η + h·η₀η₁ = w has an inverse in closed form, as the product p = η₀η₁ solves
+/// h₀h₁p² − (1 + h₀w₁ + h₁w₀) p + w₀w₁ = 0. The root of the discriminant is the Jacobian.
+ADELM_VECTORIZED void invert(const InverseMaps<2>::Shape *shapes,
+                             const std::span<InverseMaps<2>::Trial> trials) {
+  for (InverseMaps<2>::Trial &trial : trials) {
+    const auto gather = [&](const auto &entry) {
+      return Pack{entry(shapes[trial.cell[0]]), entry(shapes[trial.cell[1]]),
+                  entry(shapes[trial.cell[2]]), entry(shapes[trial.cell[3]])};
+    };
+    Packs<2> w = {}, h, eta;
+    for (int j = 0; j < 2; ++j) {
+      const Pack offset = *reinterpret_cast<const Lanes *>(trial.x[j].data()) -
+                          gather([&](const auto &s) { return s.centre[j]; });
+      for (int d = 0; d < 2; ++d)
+        w[d] += gather([&](const auto &s) { return s.inverse[d][j]; }) * offset;
+      h[j] = gather([&](const auto &s) { return s.higher[0][j]; });
+    }
+    const Pack b = 1 + h[0] * w[1] + h[1] * w[0], c = w[0] * w[1];
+    Pack root = larger(b * b - 4 * h[0] * h[1] * c, Pack{});
+    for (int lane = 0; lane < n_lanes; ++lane)
+      root[lane] = std::sqrt(root[lane]);
+    const Pack product = 2 * c / larger(b + root, Pack{} + 1e-300);
+    for (int d = 0; d < 2; ++d) {
+      eta[d] = clamp_to_cell(w[d] - h[d] * product);
+      *reinterpret_cast<Lanes *>(trial.xi[d].data()) = (eta[d] + 1) / 2;
+    }
+
+    Mask inside = ~Mask{}, face = {};
+    Pack farthest = Pack{} - HUGE_VAL;
+    for (int d = 0; d < 2; ++d) {
+      inside &= magnitude(w[d] - eta[d] - h[d] * (eta[0] * eta[1])) <=
+                gather([&](const auto &s) { return s.tolerance[d]; });
+      for (const int side : {-1, 1}) {
+        // Positive beyond the straight side η_d = ±1, and zero for one that is collapsed.
+        const Pack beyond = (side * w[d] - 1) * (1 + side * h[1 - d]) - h[d] * w[1 - d];
+        face = beyond > farthest ? Mask{} + (2 * d + (side > 0)) : face;
+        farthest = larger(beyond, farthest);
+      }
+    }
+    for (int lane = 0; lane < n_lanes; ++lane)
+      trial.face[lane] = static_cast<int>(face[lane] | inside[lane]);
+  }
+}
+
 template <int dim>
 typename InverseMaps<dim>::Shape shape_of(const Multilinear &map, const double rounding) {
   using namespace vectors;
@@ -173,8 +217,12 @@ InverseMaps<dim>::InverseMaps(const CoarseMesh &mesh, const double rounding)
 }
 
 template <int dim>
-void InverseMaps<dim>::attempt(Trial &trial) const {
-  iterate<dim>(shapes.data(), trial, 2, false);
+void InverseMaps<dim>::attempt(const std::span<Trial> trials) const {
+  if constexpr (dim == 2)
+    invert(shapes.data(), trials);
+  else
+    for (Trial &trial : trials)
+      iterate<dim>(shapes.data(), trial, 2, false);
 }
 
 template <int dim>
@@ -207,6 +255,17 @@ template <int dim>
 int InverseMaps<dim>::any_near(const Bounds &box) const {
   return hierarchy.find([&](const Bounds &other) { return box.meets(other); },
                         [](int /*cell*/) { return true; });
+}
+
+template <int dim>
+std::vector<int> InverseMaps<dim>::cells_by_place() const {
+  std::vector<int> cells;
+  hierarchy.find([](const Bounds & /*box*/) { return true; },
+                 [&](const int cell) {
+                   cells.push_back(cell);
+                   return false;
+                 });
+  return cells;
 }
 
 template class InverseMaps<1>;

@@ -121,27 +121,35 @@ void TreeLocator<dim>::walk(const int n, const ConstCoordinates x, int *tree,
       walking[n_walking++] = i;
 
   for (int step = 0; step < max_walk && n_walking > 0; ++step) {
-    int n_left = 0;
-    for (int first = 0; first < n_walking; first += n_lanes) {
-      typename InverseMaps<dim>::Trial trial;
+    std::array<typename InverseMaps<dim>::Trial, chunk / n_lanes> trials;
+    const int n_trials = padded_to_lanes(n_walking) / n_lanes;
+    for (int t = 0; t < n_trials; ++t)
       for (int lane = 0; lane < n_lanes; ++lane) {
-        const int i = walking[std::min(first + lane, n_walking - 1)];
-        trial.cell[lane] = tree[i];
+        const int i = walking[std::min(n_lanes * t + lane, n_walking - 1)];
+        trials[t].cell[lane] = tree[i];
         for (int d = 0; d < dim; ++d)
-          trial.x[d][lane] = x[d][i];
+          trials[t].x[d][lane] = x[d][i];
       }
-      maps.attempt(trial);
-      for (int lane = 0; lane < std::min(n_lanes, n_walking - first); ++lane) {
-        const int i = walking[first + lane];
-        for (int d = 0; d < dim; ++d)
-          xi[d][i] = trial.xi[d][lane];
-        if (trial.face[lane] < 0)
-          continue;
-        const int neighbor = trees.neighbors[tree[i]][trial.face[lane]];
-        tree[i] = neighbor < 0 ? ~tree[i] : neighbor;
-        if (neighbor >= 0)
-          walking[n_left++] = i;
-      }
+    maps.attempt(std::span(trials).first(n_trials));
+
+    // Hits and misses come in no order, so they are told apart without a branch.
+    std::array<int, chunk> faces;
+    int n_missed = 0;
+    for (unsigned k = 0; k < static_cast<unsigned>(n_walking); ++k) {
+      const auto &trial = trials[k / n_lanes];
+      const int i = walking[k];
+      for (int d = 0; d < dim; ++d)
+        xi[d][i] = trial.xi[d][k % n_lanes];
+      walking[n_missed] = i;
+      faces[n_missed] = trial.face[k % n_lanes];
+      n_missed += faces[n_missed] >= 0;
+    }
+    int n_left = 0;
+    for (int k = 0; k < n_missed; ++k) {
+      const int i = walking[k], neighbor = trees.neighbors[tree[i]][faces[k]];
+      tree[i] = neighbor < 0 ? ~tree[i] : neighbor;
+      walking[n_left] = i;
+      n_left += neighbor >= 0;
     }
     n_walking = n_left;
   }

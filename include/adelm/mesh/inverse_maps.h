@@ -5,11 +5,13 @@
 #include <adelm/parallel/simd.h>
 
 #include <array>
+#include <span>
 #include <vector>
 
 namespace adelm {
 
-/// Finds the coordinates of points in multilinear cells, by Newton's method.
+/// Finds the coordinates of points in multilinear cells. In 2D a side may be collapsed, which
+/// makes the cell a triangle.
 template <int dim>
 class InverseMaps {
 public:
@@ -36,11 +38,13 @@ public:
   InverseMaps(const CoarseMesh &mesh, double rounding);
 
   /// Quick, and may miss a point in a very distorted cell.
-  void attempt(Trial &trial) const;
+  void attempt(std::span<Trial> trials) const;
   /// Slow and sure: a cell other than `excluded` that holds x, or −1.
   int search(const Point &x, Point &xi, int excluded = -1) const;
   /// A cell whose bounds meet the box, or −1.
   int any_near(const Bounds &box) const;
+  /// All cells, in an order that keeps neighbours together.
+  std::vector<int> cells_by_place() const;
 
 private:
   std::vector<Shape> shapes;
