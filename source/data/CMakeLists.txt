@@ -2,17 +2,43 @@ target_sources(adelm PRIVATE
   ascii_data.cc
   axis_locator.cc
   calendar.cc
+  cell_finder.cc
+  curved_cells.cc
+  curved_grid.cc
   data_axis.cc
+  data_cells.cc
+  data_domain.cc
   data_field.cc
   data_series.cc
+  data_set.cc
+  data_source.cc
+  face_cells.cc
+  file_format.cc
+  grid_interpolant.cc
+  joined_field.cc
+  mesh_interpolant.cc
+  nearest_on_mesh.cc
   nearest_valid.cc
+  netcdf_coordinates.cc
+  netcdf_curved_grid.cc
   netcdf_data.cc
   netcdf_file.cc
   netcdf_header.cc
   netcdf_layout.cc
+  netcdf_mask.cc
+  netcdf_placement.cc
+  netcdf_positions.cc
+  netcdf_time.cc
+  netcdf_topology.cc
+  netcdf_variables.cc
+  open_edges.cc
   range_pyramid.cc
+  record_field.cc
   unit_product.cc
   units.cc
+  water.cc
+  water_on_axes.cc
+  water_on_cells.cc
 )
 
 # NetCDF's own CMake package is absent from many sites, and would link a second HDF5 beside deal.II's.

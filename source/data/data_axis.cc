@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include <algorithm>
+#include <cfloat>
 #include <cmath>
 #include <numeric>
 
@@ -101,6 +102,41 @@ DataAxis longitude_axis(std::vector<double> longitudes, const Interval span,
   // Rounding in the shift may have merged nodes.
   ascending_axis(axis.nodes, name);
   return axis;
+}
+
+std::pair<int, int> nodes_around(const std::vector<double> &nodes, const Interval span) {
+  const int first =
+      std::upper_bound(nodes.begin() + 1, nodes.end(), span.lower) - nodes.begin() - 1;
+  const int last = std::lower_bound(nodes.begin(), nodes.end() - 1, span.upper) - nodes.begin();
+  return {first, std::max(first, last)};
+}
+
+std::vector<double> nodes_inside(const std::vector<double> &nodes, const Interval span) {
+  if (nodes.size() == 1)
+    return {};
+  const auto first = std::ranges::upper_bound(nodes, span.lower);
+  return {first, std::lower_bound(first, nodes.end(), span.upper)};
+}
+
+double narrowest_cell(const std::vector<double> &nodes, const Interval span) {
+  const auto [first, last] = nodes_around(nodes, span);
+  double width = HUGE_VAL;
+  for (int i = std::max(first, 1); i <= last + 1 && i < std::ssize(nodes); ++i)
+    width = std::min(width, nodes[i] - nodes[i - 1]);
+  return width;
+}
+
+double single_precision_rounding(const std::vector<double> &coordinates) {
+  double largest = 0;
+  for (const double x : coordinates)
+    largest = std::max(largest, std::abs(x));
+  return FLT_EPSILON * largest;
+}
+
+bool are_alike(const std::vector<double> &a, const std::vector<double> &b) {
+  return std::ranges::equal(a, b, [slack = single_precision_rounding(a)](double x, double y) {
+    return std::abs(x - y) <= slack || (std::isnan(x) && std::isnan(y));
+  });
 }
 
 } // namespace adelm

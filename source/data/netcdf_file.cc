@@ -1,5 +1,6 @@
 #include <adelm/data/netcdf_file.h>
 
+#include <adelm/data/file_format.h>
 #include <adelm/data/netcdf_header.h>
 #include <adelm/errors.h>
 #include <adelm/input/cells.h>
@@ -16,6 +17,9 @@ namespace adelm {
 namespace {
 
 constexpr std::size_t axis_limit = 100'000'000;
+constexpr double text_limit = 1e8;
+/// Finding what they mean takes time in proportion to the square of their number.
+constexpr int variable_limit = 8192;
 constexpr std::size_t cache_limit = std::size_t(128) << 20;
 
 void check_status(const int status, const std::string &path) {
@@ -125,6 +129,51 @@ std::vector<double> NetcdfVariable::numbers(const char *attribute) const {
   return values;
 }
 
+bool NetcdfVariable::has(const char *attribute) const {
+  return nc_inq_attid(file, id, attribute, nullptr) == NC_NOERR;
+}
+
+double NetcdfVariable::size() const {
+  double n = 1;
+  for (const NetcdfDimension &dimension : dimensions)
+    n *= static_cast<double>(dimension.length);
+  return n;
+}
+
+bool NetcdfVariable::is_text() const {
+  return type == NC_CHAR || type == NC_STRING;
+}
+
+std::vector<std::string> NetcdfVariable::read_texts() const {
+  const double limit = type == NC_STRING ? text_limit / 32 : text_limit;
+  if (size() > limit)
+    fail(fmt::format("has {:.0f} values; the limit for text is {:.0f}", size(), limit));
+  const auto n = static_cast<std::size_t>(size());
+  std::vector<std::string> texts;
+  if (type == NC_STRING) {
+    std::vector<char *> parts(n);
+    check(nc_get_var_string(file, id, parts.data()));
+    for (const char *part : parts)
+      texts.emplace_back(trimmed(part != nullptr ? part : ""));
+    nc_free_string(n, parts.data());
+  } else if (n > 0 && !dimensions.empty() && dimensions.back().length > 1) {
+    std::string all(n, '\0');
+    check(nc_get_var_text(file, id, all.data()));
+    for (std::size_t at = 0; at < n && all[at] != '\0'; at += dimensions.back().length)
+      texts.emplace_back(trimmed(all.substr(at, dimensions.back().length).c_str()));
+  }
+  return texts;
+}
+
+/// Before there were unsigned types, a valid range beyond 127 marked unsigned bytes.
+bool NetcdfVariable::is_unsigned() const {
+  if (has("_Unsigned") || type != NC_BYTE || is_real("valid_range") || is_real("valid_max"))
+    return lower_case(text("_Unsigned")) == "true";
+  const std::vector<double> range = numbers("valid_range"), largest = numbers("valid_max");
+  return (range.size() == 2 && range[0] >= 0 && range[1] > 127) ||
+         (!largest.empty() && largest[0] > 127);
+}
+
 bool NetcdfVariable::is_real(const char *attribute) const {
   nc_type its_type = NC_NAT;
   nc_inq_atttype(file, id, attribute, &its_type);
@@ -147,7 +196,7 @@ std::vector<double> NetcdfVariable::read(const std::vector<std::size_t> &first,
   const double scale = number("scale_factor", 1), offset = number("add_offset", 0);
   if (!std::isfinite(scale) || !std::isfinite(offset))
     fail("has a scale_factor or add_offset that is not finite");
-  const double shift = lower_case(text("_Unsigned")) == "true" ? unsigned_shift(type) : 0;
+  const double shift = is_unsigned() ? unsigned_shift(type) : 0;
   // An attribute may be more precise than the values that it marks.
   const auto as_stored = [&](const double value) -> double {
     return type == NC_FLOAT && std::abs(value) <= FLT_MAX ? static_cast<float>(value)
@@ -216,19 +265,33 @@ void NetcdfVariable::cache_chunks(const std::vector<std::size_t> &count,
     check(nc_set_var_chunk_cache(file, id, cache_size = size, 10007, 0.75));
 }
 
-NetcdfFile::NetcdfFile(const std::string &path) : path(path) {
+NetcdfFile::NetcdfFile(const std::string &path, const std::string &grid_path) : path(path) {
   require_complete_netcdf(path);
   // The library fetches what looks like a URL. A canonical path, without "//", never does.
   check_status(nc_open(std::filesystem::canonical(path).c_str(), NC_NOWRITE, &id), path);
   try {
     int n_variables = 0;
     check_status(nc_inq_nvars(id, &n_variables), path);
+    if (n_variables > variable_limit)
+      throw InputError(fmt::format("'{}' has {} variables; the limit is {}.", path, n_variables,
+                                   variable_limit));
     for (int v = 0; v < n_variables; ++v)
       variables.emplace_back(path, id, v);
+    if (!grid_path.empty())
+      add_grid_file(grid_path);
   } catch (...) {
     nc_close(id);
     throw;
   }
+}
+
+void NetcdfFile::add_grid_file(const std::string &grid_path) {
+  if (!is_netcdf(grid_path))
+    throw InputError(fmt::format("The Data grid file '{}' is not a NetCDF file.", grid_path));
+  grid_file = std::make_unique<NetcdfFile>(grid_path);
+  for (const NetcdfVariable &variable : grid_file->variables)
+    if (find(variable.name) == nullptr)
+      variables.emplace_back(variable).is_in_grid_file = true;
 }
 
 NetcdfFile::~NetcdfFile() {

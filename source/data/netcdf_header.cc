@@ -1,7 +1,6 @@
 #include <adelm/data/netcdf_header.h>
 
 #include <adelm/errors.h>
-#include <adelm/input/cells.h>
 
 #include <fmt/format.h>
 #include <netcdf.h>
@@ -146,16 +145,6 @@ private:
 };
 
 } // namespace
-
-bool is_netcdf(const std::string &path) {
-  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored))
-    return false;
-  if (lower_case(path).ends_with(".nc.gz"))
-    throw InputError(fmt::format("'{}' is a gzipped NetCDF file; unpack it first.", path));
-  std::ifstream stream(path, std::ios::binary);
-  const std::string magic = first_bytes(stream);
-  return is_classic(magic) || magic == "\x89HDF" || lower_case(path).ends_with(".nc");
-}
 
 void require_complete_netcdf(const std::string &path) {
   std::ifstream stream(path, std::ios::binary);

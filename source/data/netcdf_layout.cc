@@ -6,258 +6,394 @@
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <cmath>
+#include <numeric>
 
 namespace adelm {
 namespace {
 
-enum AxisRole { along_x, along_y, along_z, in_time, unknown };
+/// The positions of the centres of cells in ROMS, CROCO, NEMO, MITgcm, WRF, POP, MOM and Delft3D.
+constexpr std::string_view centre_names =
+    " lon_rho x_rho glamt xc xlong xlong_m tlong tlon geolon geolon_t xz ";
 
-/// The list has a blank before and after each word.
-bool is_among(const std::string &word, const std::string_view list) {
-  return !word.empty() && list.find(' ' + word + ' ') != list.npos;
+/// A dimension that is longer than 1.
+struct Found {
+  std::size_t position;
+  const NetcdfVariable *coordinate;
+  Direction direction;
+};
+
+bool is_rotated(const NetcdfVariable *coordinate) {
+  return coordinate != nullptr &&
+         (is_among(coordinate->text("standard_name"), " grid_longitude grid_latitude ") ||
+          is_among(coordinate->name, " rlon rlat srlon srlat "));
 }
 
-/// By the first word of a name such as lon_u, x1 or depthu.
-AxisRole role_of_name(const std::string &name) {
-  const std::string lower = lower_case(name);
-  const std::string word = lower.substr(0, lower.find_first_of("_0123456789"));
-  if (lower.find("time") != lower.npos || is_among(lower, " t nt mt date "))
-    return in_time;
-  if (is_among(lower, " x2 x3 "))
-    return lower == "x2" ? along_y : along_z;
-  if (is_among(word, " x xc xg xh xq xt xu nx lon long longitude easting "))
-    return along_x;
-  if (is_among(word, " y yc yg yh yq yt yv ny lat latitude northing "))
-    return along_y;
-  if (lower.find("depth") != lower.npos || lower.find("lev") != lower.npos ||
-      is_among(word, " z zc zl zt zw nz k s sigma layer height alt altitude pressure "))
-    return along_z;
-  return unknown;
+bool is_physical(const Found &found) {
+  const NetcdfVariable *const coordinate = found.coordinate;
+  return found.direction <= along_y && coordinate != nullptr && !is_rotated(coordinate) &&
+         (geographic_direction(*coordinate) != unknown_direction ||
+          coordinate->text("standard_name").starts_with("projection_") ||
+          metres_in(coordinate->text("units")));
 }
 
-/// Whether a variable is a longitude (along_x) or a latitude (along_y).
-AxisRole geographic_role(const NetcdfVariable &variable) {
-  const std::string units = lower_case(variable.text("units"));
-  const std::string standard = variable.text("standard_name"), name = lower_case(variable.name);
-  if (is_among(units, " degrees_east degree_east degrees_e degree_e degreese degreee "))
-    return along_x;
-  if (is_among(units, " degrees_north degree_north degrees_n degree_n degreesn degreen "))
-    return along_y;
-  if (!units.empty() && !units.starts_with("deg"))
-    return unknown;
-  const auto is_named = [&](const char *start) {
-    return name.starts_with(start) || name.ends_with(std::string("_") + start);
-  };
-  return standard == "longitude" || is_named("lon")  ? along_x
-         : standard == "latitude" || is_named("lat") ? along_y
-                                                     : unknown;
+bool follows_terrain(const NetcdfDimension &dimension, const NetcdfVariable *coordinate) {
+  const std::string name = lower_case(dimension.name);
+  if (coordinate != nullptr) {
+    const std::string standard = coordinate->text("standard_name");
+    if (!coordinate->text("formula_terms").empty() || standard == "model_level_number" ||
+        (standard.ends_with("_coordinate") && !standard.starts_with("projection_")))
+      return true;
+    if (metres_in(coordinate->text("units")))
+      return false;
+  }
+  return is_among(name, " sigma s_rho s_w siglay siglev bottom_top bottom_top_stag ") ||
+         name.find("vgrid") != name.npos;
 }
 
-AxisRole role_of(const NetcdfVariable &coordinate) {
-  const std::string axis = lower_case(coordinate.text("axis"));
+NetcdfAxis read_axis(const Found &found) {
+  const NetcdfVariable &coordinate = *found.coordinate;
+  const std::string units = lower_case(coordinate.text("units"));
   const std::string standard = coordinate.text("standard_name");
-  if (is_among(axis, " x y z t "))
-    return static_cast<AxisRole>(std::string_view("xyzt").find(axis));
-  if (standard == "time" || lower_case(coordinate.text("units")).find(" since") != axis.npos)
-    return in_time;
-  if (is_among(standard, " projection_x_coordinate grid_longitude "))
-    return along_x;
-  if (is_among(standard, " projection_y_coordinate grid_latitude "))
-    return along_y;
-  if (!coordinate.text("positive").empty() ||
-      is_among(standard, " depth height altitude air_pressure model_level_number "))
-    return along_z;
-  const AxisRole geographic = geographic_role(coordinate);
-  return geographic != unknown ? geographic : role_of_name(coordinate.name);
-}
-
-bool lists_as_coordinate(const NetcdfVariable &variable, const NetcdfVariable &coordinate) {
-  return is_among(coordinate.name, ' ' + variable.text("coordinates") + ' ');
-}
-
-/// Prefers the dimension's namesake, unless that only numbers the nodes. Then come those that the
-/// variable lists, and those whose names say what the dimension's does.
-const NetcdfVariable *coordinate_of(const NetcdfFile &file, const NetcdfVariable &variable,
-                                    const NetcdfDimension &dimension) {
-  const NetcdfVariable *best = nullptr, *rival = nullptr;
-  int best_rank = 0;
-  for (const NetcdfVariable &candidate : file.variables) {
-    if (candidate.dimensions != std::vector{dimension} || &candidate == &variable)
-      continue;
-    const AxisRole role = role_of(candidate), expected = role_of_name(dimension.name);
-    const bool fits = role != unknown && (expected == unknown || role == expected);
-    int rank = fits ? (lists_as_coordinate(variable, candidate) ? 5 : 1) : 0;
-    rank += fits && candidate.text("standard_name") == "time";
-    if (const std::string units = candidate.text("units"); candidate.name == dimension.name)
-      rank = role == unknown || units.empty() || units == "1" ? 3 : 7;
-    if (rank > best_rank) {
-      best = &candidate;
-      best_rank = rank;
-    } else if (rank == 1 && best_rank == 1)
-      rival = &candidate;
-  }
-  if (best_rank == 1 && rival != nullptr && dimension.length > 1 &&
-      role_of(*rival) == role_of(*best))
-    variable.fail(fmt::format("could have '{}' or '{}' as its coordinate; list one in its "
-                              "attribute 'coordinates'",
-                              best->name, rival->name));
-  return best;
-}
-
-/// Looks for longitudes or x that vary along two of the variable's dimensions, or that share their
-/// one dimension with the latitudes or y.
-void refuse_irregular_grid(const NetcdfFile &file, const NetcdfVariable &variable) {
-  const auto is_shared = [&](const NetcdfDimension &dimension) {
-    return dimension.length > 1 && std::ranges::count(variable.dimensions, dimension) > 0;
-  };
-  const std::string advice = "only grids that are a product of one-dimensional axes can be read, "
-                             "so regrid the data first";
-  for (const NetcdfVariable &x : file.variables) {
-    const bool is_position = geographic_role(x) == along_x || lower_case(x.name) == "x" ||
-                             x.text("standard_name") == "projection_x_coordinate" ||
-                             (lists_as_coordinate(variable, x) && role_of(x) == along_x);
-    if (!is_position || &x == &variable)
-      continue;
-    const auto n_shared = std::ranges::count_if(x.dimensions, is_shared);
-    if (n_shared > 1)
-      variable.fail(fmt::format("lies on a curvilinear grid, given by '{}'; {}", x.name, advice));
-    for (const NetcdfVariable &y : file.variables)
-      if (n_shared == 1 && y.dimensions == x.dimensions && &y != &variable && role_of(y) == along_y)
-        variable.fail(fmt::format("lies on an unstructured grid, given by '{}' and '{}'; {}",
-                                  x.name, y.name, advice));
-  }
-}
-
-NetcdfAxis read_axis(const NetcdfVariable &coordinate, const std::size_t position,
-                     const AxisRole role) {
-  const std::string units = coordinate.text("units"), standard = coordinate.text("standard_name");
-  if (standard.starts_with("grid_l") || is_among(coordinate.name, " rlon rlat "))
-    coordinate.fail("belongs to a rotated-pole grid, which is curvilinear; regrid the data first");
-  if (role == along_z && (!coordinate.text("formula_terms").empty() ||
-                          standard.ends_with("_coordinate") || standard == "model_level_number" ||
-                          is_among(lower_case(coordinate.name), " sigma s_rho s_w ")))
-    coordinate.fail("counts terrain-following or model levels, which make the grid curvilinear; "
-                    "regrid the data to fixed heights first");
-
-  NetcdfAxis axis = {position, role, coordinate.read_all()};
-  axis.in_degrees = role != along_z &&
-                    (geographic_role(coordinate) == role || lower_case(units).starts_with("deg"));
-  if (axis.in_degrees &&
-      is_among(lower_case(units.substr(units.find_last_of("_ ") + 1)), " w west s south "))
-    coordinate.fail(fmt::format("has the units '{}'; use degrees_east and degrees_north", units));
+  if (found.direction == along_z && (standard.ends_with("pressure") ||
+                                     is_among(units, " pa hpa mb mbar millibar millibars dbar ")))
+    coordinate.fail("counts pressure levels, which are no heights; regrid the data to fixed "
+                    "heights first. A 2D run can read one such level");
+  NetcdfAxis axis = {found.position, found.direction, coordinate.read_all()};
+  axis.coordinate = &coordinate;
+  axis.in_degrees =
+      found.direction != along_z &&
+      (geographic_direction(coordinate) == found.direction || units.starts_with("deg"));
   const std::string positive = lower_case(coordinate.text("positive"));
   axis.points_down =
-      role == along_z &&
+      found.direction == along_z &&
       (positive.empty() ? standard == "depth" || lower_case(coordinate.name) == "depth"
                         : positive == "down");
-  if (!axis.in_degrees) {
-    const std::optional<double> metres = is_unitless(units) ? 1 : metres_in(units);
-    if (!metres)
-      coordinate.fail(fmt::format("is an axis, but its units '{}' are no known length", units));
-    for (double &node : axis.nodes)
-      node *= *metres;
+  const double factor = coordinate_factor(coordinate, axis.in_degrees);
+  for (double &node : axis.nodes) {
+    if (std::isnan(node))
+      coordinate.fail("is an axis, but has a missing or infinite value");
+    node *= factor;
   }
   return axis;
 }
 
-bool has_physical_units(const NetcdfVariable *coordinate) {
-  return coordinate != nullptr && (geographic_role(*coordinate) != unknown ||
-                                   coordinate->text("standard_name").starts_with("projection_") ||
-                                   metres_in(coordinate->text("units")));
-}
+/// Reads the dimensions of one variable into its layout.
+class Analysis {
+public:
+  Analysis(NetcdfLayout &layout, const NetcdfFile &file, const NetcdfVariable &variable,
+           const FieldContext &context)
+      : layout(layout), file(file), variable(variable), context(context) {}
+
+  void run(const int component) {
+    layout.topology = find_topology(file, variable, context.region);
+    layout.vector_position = vector_position_of(variable);
+    find_dimensions();
+    if (layout.topology) {
+      layout.kind = NetcdfLayout::Kind::mesh;
+      number_nodes({layout.topology->along});
+    } else
+      look_for_curved_grid(component);
+    place_other_dimensions();
+    if (layout.time == nullptr && !layout.time_position)
+      find_lone_time();
+  }
+
+private:
+  const NetcdfDimension &dimension_of(const Found &its) const {
+    return variable.dimensions[its.position];
+  }
+
+  void find_dimensions() {
+    for (std::size_t position = 0; position < variable.dimensions.size(); ++position) {
+      const NetcdfDimension &its = variable.dimensions[position];
+      if (its.length == 0)
+        variable.fail(fmt::format("is empty: its dimension '{}' has length 0", its.name));
+      require_same_length_in_grid_file(its);
+      if (position == layout.vector_position)
+        continue;
+      if (its.name == "expver" && its.length <= 8) {
+        layout.merged_position = position;
+        continue;
+      }
+      const bool is_along_mesh = layout.topology && its == layout.topology->along;
+      const NetcdfVariable *coordinate =
+          is_along_mesh ? nullptr : coordinate_of(file, variable, its);
+      Direction direction = coordinate != nullptr ? direction_of(*coordinate) : unknown_direction;
+      if (direction == unknown_direction)
+        direction = direction_of_name(its.name);
+      if (its.length > 1 || is_along_mesh)
+        found.push_back({position, coordinate, direction});
+      else if (direction == in_time && coordinate != nullptr &&
+               (layout.time == nullptr || coordinate->text("standard_name") == "time"))
+        layout.time = coordinate;
+    }
+    std::ranges::stable_sort(found, {}, &Found::direction);
+  }
+
+  void require_same_length_in_grid_file(const NetcdfDimension &its) const {
+    for (const NetcdfVariable &other : file.variables)
+      for (const NetcdfDimension &namesake : other.dimensions)
+        if (namesake.name == its.name && namesake.length != its.length &&
+            direction_of_name(its.name) != in_time && direction_of_name(its.name) != along_z)
+          variable.fail(fmt::format("has {} nodes along '{}', but the Data grid file has {}",
+                                    its.length, its.name, namesake.length));
+  }
+
+  /// Makes these dimensions the first axes, with the numbers of their nodes for coordinates.
+  void number_nodes(const std::vector<NetcdfDimension> &dimensions) {
+    double n_nodes = 1;
+    for (std::size_t d = 0; d < dimensions.size(); ++d) {
+      const auto its = std::ranges::find(found, dimensions[d],
+                                         [&](const Found &entry) { return dimension_of(entry); });
+      if (its == found.end())
+        variable.fail(
+            fmt::format("does not vary along '{}', as its grid does", dimensions[d].name));
+      if ((n_nodes *= static_cast<double>(dimensions[d].length)) > position_limit)
+        variable.fail(fmt::format("has {:.0f} nodes or more; the limit for a curved grid or a mesh "
+                                  "is {}",
+                                  n_nodes, position_limit));
+      NetcdfAxis &axis = layout.axes[d].emplace();
+      axis = {its->position, static_cast<Direction>(d), std::vector<double>(dimensions[d].length)};
+      axis.coordinate = its->coordinate;
+      axis.numbered = dimensions[d].name;
+      std::iota(axis.nodes.begin(), axis.nodes.end(), 0);
+      found.erase(its);
+    }
+  }
+
+  bool is_own(const NetcdfPositions &positions) const {
+    return std::ranges::all_of(positions.dimensions, [&](const NetcdfDimension &its) {
+      return std::ranges::count(variable.dimensions, its) > 0;
+    });
+  }
+
+  /// By SGRID, or by name.
+  bool is_of_centres(const NetcdfPositions &positions) const {
+    const NetcdfVariable *const grid = file.find(variable.text("grid"));
+    return (grid != nullptr &&
+            is_among(positions.x->name, ' ' + grid->text("face_coordinates") + ' ')) ||
+           is_among(lower_case(positions.x->name), centre_names);
+  }
+
+  /// NEMO has the same dimensions for all its nodes, and its grid file's nav_lon is of the centres.
+  int rank_as_own(const NetcdfPositions &positions, const int component) const {
+    const bool is_listed = lists_as_coordinate(variable, *positions.x);
+    const bool is_vector = context.role == Role::velocity || describes(variable, "_velocity");
+    const NetcdfVariable *const grid = file.find(variable.text("grid"));
+    const std::string at_location =
+        grid != nullptr ? grid->text((variable.text("location") + "_coordinates").c_str()) : "";
+    const std::string name = lower_case(positions.x->name);
+    if ((is_listed && !(positions.x->is_in_grid_file && name == "nav_lon")) ||
+        is_among(positions.x->name, ' ' + at_location + ' '))
+      return 5;
+    if (is_vector && (name == (component == 0 ? "glamu" : "glamv") || name == "ulong"))
+      return 4;
+    return is_listed ? 3 : is_of_centres(positions) ? 2 : positions.x->is_in_grid_file ? 0 : 1;
+  }
+
+  /// The last two dimensions that could be horizontal.
+  std::vector<NetcdfDimension> guess_plane() const {
+    std::vector<std::size_t> positions;
+    for (const Found &its : found)
+      if (its.direction != along_z && its.direction != in_time)
+        positions.push_back(its.position);
+    std::ranges::sort(positions, std::greater());
+    if (positions.size() < 2)
+      return {};
+    return as_grid_directions(file, variable.dimensions[positions[1]],
+                              variable.dimensions[positions[0]]);
+  }
+
+  /// On tripolar grids the axes in degrees are nominal. Projected axes are taken as they are,
+  /// unless the domain is in degrees.
+  bool axes_give_way() const {
+    const NetcdfVariable &x = *found[0].coordinate;
+    const NetcdfPositions &other = layout.positions ? *layout.positions : *layout.centres;
+    if (!other.in_degrees)
+      return false;
+    if (geographic_direction(x) == along_x)
+      return lists_as_coordinate(variable, *other.x) || is_of_centres(other);
+    const Region &region = context.region;
+    if (!may_be_in_degrees(region) || std::isnan(region.lower[0]) || found.size() < 2 ||
+        !is_physical(found[1]))
+      return false;
+    bool covers = true, is_within_a_cell = true, is_near = true;
+    const std::vector<double> probes = other.probes();
+    for (int d = 0; d < 2; ++d) {
+      const std::vector<double> nodes = read_axis(found[d]).nodes;
+      const auto [least, largest] = std::minmax(nodes.front(), nodes.back());
+      const double middle = (region.lower[d] + region.upper[d]) / 2;
+      covers &= least <= middle && middle <= largest;
+      is_within_a_cell &= region.upper[d] - region.lower[d] < std::abs(nodes[1] - nodes[0]);
+      bool is_above = false, is_below = false;
+      for (std::size_t k = d; k < probes.size(); k += 2)
+        (std::remainder(probes[k] - middle, 360) > 0 ? is_above : is_below) = true;
+      is_near &= is_above && is_below;
+    }
+    return is_within_a_cell && (is_near || !covers);
+  }
+
+  void look_for_curved_grid(const int component) {
+    const std::vector<NetcdfPositions> all = find_positions(file, variable);
+    std::vector<NetcdfDimension> plane = guess_plane();
+    // Faces are one more or one fewer than the cells.
+    const auto is_beside = [&](const NetcdfPositions &positions) {
+      return !plane.empty() &&
+             std::ranges::equal(positions.dimensions, plane, [](auto &a, auto &b) {
+               return a.length + 1 >= b.length && b.length + 1 >= a.length;
+             });
+    };
+    std::vector<NetcdfPositions> candidates;
+    std::ranges::copy_if(all, std::back_inserter(candidates), [&](const NetcdfPositions &its) {
+      return its.dimensions.size() == 2 && its.x != &variable && its.y != &variable &&
+             (is_own(its) || is_beside(its));
+    });
+    const bool has_axes =
+        std::ranges::count_if(found, is_physical) >= std::min(context.dimension, 2);
+    if (has_axes)
+      std::erase_if(candidates, [](const NetcdfPositions &its) { return !its.in_degrees; });
+    keep_one_kind(candidates, context.region);
+    for (const NetcdfPositions &its : candidates) {
+      if (is_own(its) && (!layout.positions ||
+                          rank_as_own(its, component) > rank_as_own(*layout.positions, component)))
+        layout.positions = its;
+      if (!layout.centres &&
+          (is_of_centres(its) || (candidates.size() == 1 && !has_axes && !is_own(its))))
+        layout.centres = its;
+    }
+
+    if (layout.positions || layout.centres) {
+      if (has_axes && !axes_give_way())
+        return;
+      plane = layout.positions ? layout.positions->dimensions : plane;
+    } else if (std::ranges::any_of(found, is_rotated, &Found::coordinate)) {
+      layout.pole = grid_mapping_of(file, variable);
+      if (layout.pole == nullptr || layout.pole->numbers("grid_north_pole_latitude").empty() ||
+          plane.empty())
+        variable.fail("lies on a rotated-pole grid, but has neither its longitudes and latitudes "
+                      "nor a grid mapping with the pole; name a Data grid file that has them");
+    } else {
+      if (!has_axes)
+        refuse_scattered_points(all);
+      return;
+    }
+    layout.kind = NetcdfLayout::Kind::curved;
+    number_nodes(plane);
+  }
+
+  void refuse_scattered_points(const std::vector<NetcdfPositions> &all) const {
+    for (const NetcdfPositions &its : all)
+      if (its.dimensions.size() == 1 && is_own(its) && its.x != &variable && its.y != &variable)
+        variable.fail(fmt::format("lies on unstructured points, given by '{}' and '{}', with no "
+                                  "faces between them. Name a Data grid file that holds the mesh, "
+                                  "or regrid the data first",
+                                  its.x->name, its.y->name));
+  }
+
+  void place_other_dimensions() {
+    const bool is_plain = layout.kind == NetcdfLayout::Kind::axes;
+    std::vector<NetcdfAxis> axes;
+    Direction previous = unknown_direction;
+    for (const Found &its : found) {
+      const NetcdfDimension &dimension = dimension_of(its);
+      if (its.direction == unknown_direction || its.direction == previous ||
+          (its.direction <= along_y && !is_plain))
+        variable.fail(fmt::format(
+            "has a dimension '{}' that is none of x, y, z and time; give its coordinate variable "
+            "the attribute 'axis', or cut it to length 1{}",
+            dimension.name, is_plain ? ". If the file lacks its grid, set Data grid file" : ""));
+      previous = its.direction;
+      if (its.direction == in_time) {
+        layout.time_position = its.position;
+        layout.time = its.coordinate;
+      } else if (its.direction == along_z && context.dimension == 2 &&
+                 (!is_plain || axes.size() == 2)) {
+        layout.level_position = its.position;
+        layout.level = its.coordinate;
+      } else if (its.direction == along_z && follows_terrain(dimension, its.coordinate))
+        variable.fail(fmt::format("lies on terrain-following or model levels, along '{}'. A 3D run "
+                                  "reads NetCDF on fixed heights; regrid the data first, as with "
+                                  "'cdo intlevel3d' or xgcm. A 2D run can read one such level",
+                                  dimension.name));
+      else if (its.coordinate == nullptr)
+        variable.fail(fmt::format("has no coordinate variable for its dimension '{}'. If another "
+                                  "file holds it, set Data grid file",
+                                  dimension.name));
+      else
+        axes.push_back(read_axis(its));
+    }
+    if (is_plain)
+      place_axes(axes);
+    else if (context.dimension == 1 || (context.dimension == 3 && layout.topology))
+      variable.fail(fmt::format("lies on {}, which a {}D run cannot read; regrid the data to axes "
+                                "first. A 2D run can read one level of it",
+                                layout.topology ? "an unstructured mesh" : "a curvilinear grid",
+                                context.dimension));
+    else if (!axes.empty())
+      layout.axes[2] = axes[0];
+  }
+
+  void place_axes(std::vector<NetcdfAxis> &axes) {
+    const int dimension = context.dimension;
+    if (std::ssize(axes) > dimension)
+      variable.fail(fmt::format("varies along {} direction(s) of space, but the problem is {}D",
+                                axes.size(), dimension));
+    const auto n_in_degrees = std::ranges::count(axes, true, &NetcdfAxis::in_degrees);
+    const bool is_complete = std::ssize(axes) == dimension;
+    if (n_in_degrees == 1 && (is_complete || (axes.size() == 2 && axes[1].direction == along_y)))
+      variable.fail("has one axis in degrees; a longitude-latitude grid needs both");
+    for (std::size_t k = 0; k < axes.size(); ++k) {
+      const int d =
+          is_complete ? static_cast<int>(k) : std::min<int>(axes[k].direction, dimension - 1);
+      layout.axes[d] = std::move(axes[k]);
+    }
+  }
+
+  void find_lone_time() {
+    for (const char *wanted : {"time", "forecast_reference_time"})
+      for (const NetcdfVariable &scalar : file.variables)
+        if (layout.time == nullptr && scalar.size() == 1 && scalar.dimensions.size() <= 1 &&
+            !scalar.is_in_grid_file &&
+            (scalar.text("standard_name").empty() ? lower_case(scalar.name)
+                                                  : scalar.text("standard_name")) == wanted)
+          layout.time = &scalar;
+  }
+
+  NetcdfLayout &layout;
+  const NetcdfFile &file;
+  const NetcdfVariable &variable;
+  const FieldContext &context;
+  /// Those that have not been placed yet, in the order of their directions.
+  std::vector<Found> found;
+};
 
 } // namespace
 
 NetcdfLayout::NetcdfLayout(const NetcdfFile &file, const NetcdfVariable &variable,
-                           const int dimension) {
-  struct Found {
-    std::size_t position;
-    const NetcdfVariable *coordinate;
-    AxisRole role;
-  };
-  std::vector<Found> found;
-  for (std::size_t position = 0; position < variable.dimensions.size(); ++position) {
-    const NetcdfDimension &its = variable.dimensions[position];
-    if (its.length == 0)
-      variable.fail(fmt::format("is empty: its dimension '{}' has length 0", its.name));
-    const NetcdfVariable *coordinate = coordinate_of(file, variable, its);
-    const AxisRole role = coordinate != nullptr ? role_of(*coordinate) : role_of_name(its.name);
-    if (its.length > 1)
-      found.push_back({position, coordinate, role});
-    else if (role == in_time && coordinate != nullptr)
-      time = coordinate;
-  }
-  std::ranges::stable_sort(found, {}, &Found::role);
-  const auto is_horizontal = [](const Found &its) {
-    return its.role <= along_y && has_physical_units(its.coordinate);
-  };
-  // On tripolar and rotated grids the axes in degrees are nominal, and the true ones are listed.
-  const auto is_true_longitude = [&](const NetcdfVariable &other) {
-    return other.dimensions.size() > 1 && lists_as_coordinate(variable, other) &&
-           geographic_role(other) == along_x;
-  };
-  const bool is_nominal = !found.empty() && found[0].coordinate != nullptr &&
-                          geographic_role(*found[0].coordinate) == along_x &&
-                          std::ranges::any_of(file.variables, is_true_longitude);
-  if (is_nominal || std::ranges::count_if(found, is_horizontal) < std::min(dimension, 2))
-    refuse_irregular_grid(file, variable);
-
-  AxisRole previous = unknown;
-  for (const auto &[position, coordinate, role] : found) {
-    const std::string &name = variable.dimensions[position].name;
-    if (role == unknown || role == previous)
-      variable.fail(fmt::format("has a dimension '{}' that is none of x, y, z and time; give its "
-                                "coordinate variable the attribute 'axis', or cut it to length 1",
-                                name));
-    previous = role;
-    if (role == along_z && dimension == 2 && axes.size() == 2)
-      level_position = position;
-    else if (coordinate == nullptr)
-      variable.fail(fmt::format("has no coordinate variable for its dimension '{}'", name));
-    else if (role == in_time) {
-      time_position = position;
-      time = coordinate;
-    } else
-      axes.push_back(read_axis(*coordinate, position, role));
-  }
-  if (std::ssize(axes) != dimension)
-    variable.fail(fmt::format("varies along {} direction(s) of space, but the problem is {}D",
-                              axes.size(), dimension));
-  if (const auto n = std::ranges::count(axes, true, &NetcdfAxis::in_degrees); n == 1)
-    variable.fail("has one axis in degrees; a longitude-latitude grid needs both");
-
-  for (const NetcdfVariable &scalar : file.variables)
-    if (time == nullptr && scalar.dimensions.size() <= 1 &&
-        (scalar.dimensions.empty() || scalar.dimensions[0].length == 1) &&
-        (scalar.text("standard_name").empty() ? lower_case(scalar.name)
-                                              : scalar.text("standard_name")) == "time")
-      time = &scalar;
+                           const FieldContext &context, const int component) {
+  Analysis(*this, file, variable, context).run(component);
 }
 
-RecordTimes NetcdfLayout::times() const {
-  RecordTimes result;
-  if (time == nullptr)
-    return result;
-  const std::optional<Calendar> calendar = calendar_of_name(time->text("calendar"));
-  const TimeUnits units(time->text("units"), calendar.value_or(Calendar::standard), time->title());
-  if (units.epoch && !calendar)
-    time->fail(fmt::format("has the unknown calendar '{}'", time->text("calendar")));
-  result.calendar = units.calendar;
-  result.epoch = units.epoch;
-  const double unit = units.seconds_per_unit;
-  result.seconds = time->read_all();
-  for (double &second : result.seconds) {
-    second = units.seconds(second);
-    if (!(std::abs(second) < 1e100))
-      time->fail("has a missing value; the file may not have been written to its end");
-    // Hours that are stored as fractions of a day come back as whole seconds.
-    const double rounding = 2 * time->precision() * std::abs(second);
-    if (unit != 1 && std::abs(second - std::round(second)) <= rounding)
-      second = std::round(second);
-    result.rounding = std::max(result.rounding, rounding);
-  }
-  return result;
+bool NetcdfLayout::is_like(const NetcdfLayout &other) const {
+  const auto have_same_nodes = [](const auto &a, const auto &b) {
+    return a && b
+               ? a->direction == b->direction && a->nodes == b->nodes && a->numbered == b->numbered
+               : !a && !b;
+  };
+  const auto place = [](const NetcdfLayout &layout) {
+    return std::tuple(
+        layout.kind,
+        layout.kind == Kind::curved && layout.positions ? layout.positions->x : nullptr,
+        layout.time_position.has_value(), layout.time_position ? layout.time : nullptr);
+  };
+  return place(*this) == place(other) && std::ranges::equal(axes, other.axes, have_same_nodes);
+}
+
+std::optional<std::size_t> vector_position_of(const NetcdfVariable &variable) {
+  if (!variable.dimensions.empty() && variable.dimensions.back().length == 2 &&
+      lower_case(variable.dimensions.back().name) == "two")
+    return variable.dimensions.size() - 1;
+  return std::nullopt;
 }
 
 } // namespace adelm

@@ -4,3 +4,4 @@ target_sources(adelm PRIVATE
   p4est_leaves.cc pinches.cc sides.cc sphere.cc tree_locator.cc trees.cc triangulation.cc
   unstructured.cc)
 target_sources(adelm PRIVATE cell_builder.cc element_shape.cc gmsh.cc gmsh_file.cc gmsh_scanner.cc)
+target_sources(adelm PRIVATE planar_domain.cc polygon.cc triangle_mesh.cc)

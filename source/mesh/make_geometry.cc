@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include <cassert>
+
 namespace adelm {
 namespace {
 
@@ -28,6 +30,7 @@ std::shared_ptr<const Geometry> make_geometry(const Domain &domain, const int di
                                               MPI_Comm communicator) {
   if (dimension < 1 || dimension > 3)
     throw InputError(fmt::format("Dimension is {}; it must be 1, 2 or 3.", dimension));
+  assert(domain.shape != Domain::Shape::data && "make_data_domain() reads that");
   std::shared_ptr<const Geometry> geometry;
   collectively(communicator, [&] {
     if (domain.shape == Domain::Shape::box)

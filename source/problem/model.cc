@@ -1,5 +1,6 @@
 #include <adelm/problem/model.h>
 
+#include <adelm/data/data_domain.h>
 #include <adelm/errors.h>
 #include <adelm/parallel/collective.h>
 
@@ -34,11 +35,18 @@ Model::Model(const Problem &problem, MPI_Comm communicator)
       total_flux(problem.flux == Problem::Flux::total),
       is_box(problem.domain.shape == Domain::Shape::box), communicator(communicator) {
   check_dimension_and_times(problem);
-  geometry = make_geometry(problem.domain, dimension, communicator);
+  if (problem.domain.shape == Domain::Shape::data) {
+    collectively(communicator, [&] { geometry = make_data_domain(problem, *log); });
+    closed_boundaries = {coast_id};
+  } else
+    geometry = make_geometry(problem.domain, dimension, communicator);
   if (is_box)
     periodic = problem.domain.periodic;
   conditions = BoundaryConditions(problem, *geometry);
   collectively(communicator, [&] { read_fields(problem); });
+  if (is_box && has_diffusion() && log->flow_has_land)
+    log->warnings.emplace_back("Domain: the flow has missing values, but on a box land is not a "
+                               "wall, and matter diffuses through it. Set Domain/Shape = data.");
 
   const bool has_flux = !boundary_flux.traits.zero || !transfer_coefficient.traits.zero;
   if (has_flux && problem.flux_boundaries.empty())
@@ -58,6 +66,8 @@ void Model::read_fields(const Problem &problem) {
   context.region.time = {start_time, end_time};
   context.reference_date = problem.reference_date;
   context.log = log;
+  if (!is_box)
+    context.outline = outline_of(*geometry);
   const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts,
                         const Role role = Role::other) {
     context.name = name;

@@ -8,3 +8,7 @@ foreach(name expression kernels messages scale)
 endforeach()
 # The libraries must find its MPI functions first.
 set_target_properties(benchmark_messages PROPERTIES ENABLE_EXPORTS ON)
+add_executable(benchmark_data_grids data_grids.cc)
+target_include_directories(benchmark_data_grids PRIVATE ..)
+target_include_directories(benchmark_data_grids SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
+target_link_libraries(benchmark_data_grids PRIVATE adelm GTest::gtest ${NETCDF_LIBRARY})

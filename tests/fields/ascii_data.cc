@@ -1,4 +1,4 @@
-#include "data_files.h"
+#include <data/data_files.h>
 
 #include <fmt/format.h>
 

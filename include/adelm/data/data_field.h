@@ -6,8 +6,8 @@
 
 namespace adelm {
 
-/// Opens ASPECT ascii or NetCDF files, and checks that they cover the context's region. The field
-/// is multilinear in space and time. Throws InputError.
+/// Opens tables or NetCDF files, checks that they cover the context's region, and notes in its log
+/// what was read. Throws InputError.
 std::shared_ptr<Evaluator> read_data_field(const DataFiles &files, FieldContext &context);
 
 } // namespace adelm

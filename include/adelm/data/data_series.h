@@ -1,54 +1,69 @@
 #pragma once
 
 #include <adelm/data/data_axis.h>
-#include <adelm/data/data_file.h>
+#include <adelm/data/data_source.h>
 
 namespace adelm {
 
-/// The files of one field as a single sequence of records, cut to the region in space and time.
-/// At most one file is open. Throws InputError.
+/// The nodes to be read along x, y and z. Their indices are neighbours, but for jumps along x.
+using Window = std::array<DataAxis, 3>;
+
+/// In numbers.
+inline constexpr std::size_t record_limit = std::size_t(1) << 31;
+
+/// When the records of a series hold.
+struct Timeline {
+  bool operator==(const Timeline &) const = default;
+
+  /// Ascending, and around the run. A steady field has one.
+  std::vector<double> times = {0};
+  /// The record at each time. Those of a periodic series come again.
+  std::vector<int> records = {0};
+};
+
+/// The files of one source as a single sequence of records, cut to the span of the run. At most one
+/// file is open. Throws InputError.
 class DataSeries {
 public:
-  DataSeries(DataFiles request, FieldContext &context);
+  DataSeries(DataSource source, FieldContext &context);
 
-  int n_components() const { return grid.n_components; }
-  bool is_geographic() const { return grid.geographic; }
-  bool mixes_records() const { return grid.mixes_records; }
-  const std::vector<double> &nodes(const int direction) const { return window[direction].nodes; }
-  /// Ascending. A steady field has one.
-  const std::vector<double> &times() const { return record_times; }
-  std::size_t n_values_per_record() const;
+  std::size_t n_records() const { return places.size(); }
+  /// How many records from `first` on lie in one file, up to `most`.
+  std::size_t n_together(std::size_t first, std::size_t most) const;
 
-  /// Record `first`, and those after it in the same file up to `most` in all. In each the component
-  /// runs fastest, then x. No value is missing.
-  std::vector<std::vector<double>> read(std::size_t first, std::size_t most);
+  /// One component of n records that lie together, with x running fastest and NaN where missing.
+  std::vector<std::vector<double>> gather(int component, const Window &window, std::size_t first,
+                                          std::size_t n);
 
-  /// Frees the open file. A later read() opens it again.
+  /// "record 3 of 'a.nc'", for messages.
+  std::string describe_record(std::size_t record) const;
+
+  /// Frees the open file. A later gather() opens it again.
   void close() { file.reset(); }
 
-private:
-  using Window = std::array<DataAxis, 3>;
+  const DataSource source;
+  /// As the first file has them.
+  DataGrid grid;
+  std::vector<DataVariable> variables;
+  Timeline timeline;
+  /// The times of all the files, for the log.
+  std::string span_of_files;
 
-  struct Record {
+private:
+  struct Place {
     std::size_t file;
     std::size_t index;
   };
 
+  const std::string &path(const std::size_t index) const { return source.request.paths[index]; }
   void open(std::size_t index);
-  void choose_window();
   std::vector<RecordTimes> survey_files();
+  DataAxis join_times(const std::vector<RecordTimes> &files, double rounding);
   void choose_records(const std::vector<RecordTimes> &files);
-  std::vector<std::vector<double>> gather(int component, const Window &part,
-                                          const std::vector<std::size_t> &indices) const;
-  void fill_missing(int component, std::size_t index, std::vector<double> &values) const;
+  void repeat_records(DataAxis all, double rounding);
 
-  DataFiles request;
   FieldContext context;
-  DataGrid grid;
-  Window whole;
-  Window window;
-  std::vector<Record> records;
-  std::vector<double> record_times;
+  std::vector<Place> places;
   std::unique_ptr<DataFile> file;
   std::size_t open_index = 0;
 };

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -13,13 +14,22 @@ struct NetcdfDimension {
   bool operator==(const NetcdfDimension &) const = default;
 };
 
-/// A variable of numbers in an open file. Throws InputError.
+/// A variable in an open file. Throws InputError.
 class NetcdfVariable {
 public:
   NetcdfVariable(std::string path, int file, int id);
 
   /// The attribute without outer blanks; empty if there is none.
   std::string text(const char *attribute) const;
+  /// Empty if there is no such attribute.
+  std::vector<double> numbers(const char *attribute) const;
+  bool has(const char *attribute) const;
+
+  /// The number of its values.
+  double size() const;
+  bool is_text() const;
+  /// All the strings, or rows of characters, of a variable that is text.
+  std::vector<std::string> read_texts() const;
 
   /// A box of values with their packing undone, and NaN for those that are missing or invalid.
   std::vector<double> read(const std::vector<std::size_t> &first,
@@ -42,10 +52,11 @@ public:
 
   std::string name;
   std::vector<NetcdfDimension> dimensions;
+  bool is_in_grid_file = false;
 
 private:
   void check(int status) const;
-  std::vector<double> numbers(const char *attribute) const;
+  bool is_unsigned() const;
   bool is_real(const char *attribute) const;
 
   std::string path;
@@ -58,7 +69,8 @@ private:
 /// A local NetCDF file, open for reading. Throws InputError.
 class NetcdfFile {
 public:
-  explicit NetcdfFile(const std::string &path);
+  /// A grid file adds the variables that the file lacks.
+  explicit NetcdfFile(const std::string &path, const std::string &grid_path = {});
   NetcdfFile(const NetcdfFile &) = delete;
   NetcdfFile &operator=(const NetcdfFile &) = delete;
   ~NetcdfFile();
@@ -71,7 +83,10 @@ public:
   std::vector<NetcdfVariable> variables;
 
 private:
+  void add_grid_file(const std::string &grid_path);
+
   int id = -1;
+  std::unique_ptr<NetcdfFile> grid_file;
 };
 
 } // namespace adelm

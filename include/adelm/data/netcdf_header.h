@@ -4,9 +4,6 @@
 
 namespace adelm {
 
-/// By the file's first bytes, or else by its name.
-bool is_netcdf(const std::string &path);
-
 /// Throws InputError if a file in one of the classic formats is shorter than its header says. The
 /// NetCDF library would read zeros from the part that is lost.
 void require_complete_netcdf(const std::string &path);

@@ -18,6 +18,8 @@ enum class Role { other, velocity, diffusivity, rate, source };
 struct ReadingLog {
   std::vector<std::string> notes;
   std::vector<std::string> warnings;
+  /// A flow lacks values in a part of the region.
+  bool flow_has_land = false;
 };
 
 /// The part that a field plays in a problem.
@@ -43,6 +45,9 @@ struct FieldContext {
   std::shared_ptr<ReadingLog> log = std::make_shared<ReadingLog>();
   /// The CF name of the calendar of dated records, for the results. A reader of such fills it in.
   std::string calendar = {};
+  /// Points on the boundary of a domain in 2D that does not fill the region. A mesh must cover
+  /// them.
+  std::vector<Point> outline = {};
 };
 
 /// Throws InputError, without the field's name, unless the context allows this count.

@@ -67,6 +67,8 @@ public:
   MPI_Comm communicator;
   std::shared_ptr<const Geometry> geometry;
   BoundaryConditions conditions;
+  /// The ids of the boundaries that nothing passes, whatever the velocity does there.
+  std::vector<int> closed_boundaries;
 
   Coefficient velocity;
   Coefficient diffusivity;

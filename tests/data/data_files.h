@@ -85,6 +85,23 @@ public:
     return *this;
   }
 
+  /// A row of characters, all of one length, for each node of the dimension.
+  NetcdfWriter &texts(const std::string &name, const std::string &along,
+                      const std::vector<std::string> &rows) {
+    std::array<int, 2> ids = {};
+    int id = 0;
+    check(nc_inq_dimid(file, along.c_str(), &ids[0]));
+    check(nc_def_dim(file, "DateStrLen", rows[0].size(), &ids[1]));
+    check(nc_def_var(file, name.c_str(), NC_CHAR, 2, ids.data(), &id));
+    check(nc_enddef(file));
+    std::string all;
+    for (const std::string &row : rows)
+      all += row;
+    check(nc_put_var_text(file, id, all.data()));
+    check(nc_redef(file));
+    return *this;
+  }
+
 private:
   static void check(const int status) {
     if (status != NC_NOERR)
@@ -94,6 +111,29 @@ private:
   int file = 0;
   std::map<std::string, Numbers> axes;
 };
+
+using Typed = NetcdfWriter::Typed;
+using Attributes = NetcdfWriter::Attributes;
+
+inline NetcdfWriter::Values constant(const double value) {
+  return [=](auto &) { return value; };
+}
+
+/// n numbers from `first` on, a step apart.
+inline Numbers counting(const int n, const double first = 0, const double step = 1) {
+  Numbers numbers(n);
+  for (int i = 0; i < n; ++i)
+    numbers[i] = first + i * step;
+  return numbers;
+}
+
+inline testing::AssertionResult says(const std::vector<std::string> &lines,
+                                     const std::string &words) {
+  for (const std::string &line : lines)
+    if (line.find(words) != line.npos)
+      return testing::AssertionSuccess();
+  return testing::AssertionFailure() << "no '" << words << "' in " << testing::PrintToString(lines);
+}
 
 inline double multilinear_at(std::map<std::string, double> &at) {
   return multilinear({at["x"], at["y"], at["z"]}, at["time"]);
