@@ -56,8 +56,10 @@ struct Problem {
   Field source;
   Field initial_value;
 
+  /// Wherever the flow enters and no flux is given, whatever the names of the mesh.
+  static constexpr const char *default_inflow = "(inflow)";
   /// u = boundary_value on these: names, ids, "all" or "inflow".
-  std::vector<std::string> value_boundaries = {"inflow"};
+  std::vector<std::string> value_boundaries = {default_inflow};
   Field boundary_value;
   /// ε ∂u/∂n + transfer_coefficient·u = boundary_flux on these.
   std::vector<std::string> flux_boundaries;

@@ -97,9 +97,13 @@ void Parameters::declare_fields() {
   declare_field("Boundary value", problem.boundary_value,
                 "u on the boundary. In an expression, `id` is the boundary's id and its name is a "
                 "constant, as in `if(id == inlet, 1, 0)`.");
-  table.add("Boundaries", Binder::list(problem.value_boundaries),
+  Binding value_boundaries = Binder::list(problem.value_boundaries);
+  value_boundaries.default_text = "inflow";
+  value_boundaries.default_is_weaker = true;
+  table.add("Boundaries", value_boundaries,
             "Where u is given: names, ids, `all`, or `inflow` for wherever the flow enters. A "
-            "boundary listed by name or id beats `inflow` and `all`.");
+            "boundary listed by name or id beats `inflow` and `all`. Left unset, it is wherever "
+            "the flow enters and no flux is given, whatever the names of the mesh.");
 
   declare_field("Boundary flux", problem.boundary_flux,
                 "g in eps du/dn + alpha u = g. Where neither u nor g is given, there is no "

@@ -36,9 +36,10 @@ std::string escaped(const std::string &value) {
 std::string as_statements(const std::span<const Parameter> parameters, const std::string &indent) {
   std::string text;
   for (const Parameter &parameter : parameters)
-    text +=
-        fmt::format("{}{}set {} ={}{}\n", as_comment(parameter.help, indent), indent, parameter.key,
-                    parameter.value.text.empty() ? "" : " ", escaped(parameter.value.text));
+    text += fmt::format("{}{}{}set {} ={}{}\n", as_comment(parameter.help, indent), indent,
+                        parameter.binding.default_is_weaker && !parameter.origin ? "# " : "",
+                        parameter.key, parameter.value.text.empty() ? "" : " ",
+                        escaped(parameter.value.text));
   return text;
 }
 

@@ -76,11 +76,12 @@ Entries fixed_parameters(const RunDefinition &run) {
   add("Start time", problem.start_time);
   add("Equation form", problem.form);
   add("Domain/Shape", domain.shape);
-  if (domain.shape == Domain::Shape::file) {
+  if (domain.shape == Domain::Shape::file || domain.shape == Domain::Shape::data) {
     const Region &box = model.geometry->bounding_box();
-    add("Domain/Mesh file", std::array{fmt::format("{}", mesh_checksum(model)),
-                                       CheckpointIndex::words_for(in_use(box.lower)),
-                                       CheckpointIndex::words_for(in_use(box.upper))});
+    add(domain.shape == Domain::Shape::file ? "Domain/Mesh file" : "Domain",
+        std::array{fmt::format("{}", mesh_checksum(model)),
+                   CheckpointIndex::words_for(in_use(box.lower)),
+                   CheckpointIndex::words_for(in_use(box.upper))});
   } else if (domain.shape == Domain::Shape::box) {
     add("Domain/Lower corner", in_use(domain.lower_corner));
     add("Domain/Upper corner", in_use(domain.upper_corner));
@@ -104,25 +105,58 @@ Entries fixed_parameters(const RunDefinition &run) {
   return entries;
 }
 
+/// These have no words at their defaults, at which a checkpoint of version 1.0 has no entries.
+Entries optional_parameters(const RunDefinition &run) {
+  const auto &[problem, settings, model] = run;
+  const auto unless = [](const bool is_default, const auto &value) {
+    return is_default ? "" : CheckpointIndex::words_for(value);
+  };
+  std::vector<double> positions;
+  for (const PointSource &point : problem.point_sources)
+    std::ranges::copy(std::span(point.position).first(model.dimension),
+                      std::back_inserter(positions));
+  return {{"Steady state", unless(!problem.steady_state, true)},
+          {"End time", unless(!problem.steady_state, problem.end_time)},
+          {"Boundary flux/Flux", unless(problem.flux == Problem::Flux::diffusive, problem.flux)},
+          {"Source/Points", CheckpointIndex::words_for(positions)},
+          {"Method/Frame", unless(settings.frame == Settings::Frame::automatic, settings.frame)}};
+}
+
 struct NamedField {
   std::string name;
   const Field &field;
   const Coefficient &coefficient;
   /// For a field on the boundary, where it is used.
   std::optional<Condition> condition = {};
+  /// It is used at the start time alone.
+  bool is_initial = false;
 };
 
 std::vector<NamedField> fields_of(const RunDefinition &run) {
   const auto &[problem, settings, model] = run;
-  return {{"Velocity", problem.velocity, model.velocity},
-          {"Diffusivity", problem.diffusivity, model.diffusivity},
-          {"Reaction", problem.reaction, model.reaction},
-          {"Source", problem.source, model.source},
-          {"Initial value", problem.initial_value, model.initial_value},
-          {"Boundary value", problem.boundary_value, model.boundary_value, Condition::value},
-          {"Boundary flux", problem.boundary_flux, model.boundary_flux, Condition::flux},
-          {"Boundary flux/Transfer coefficient", problem.transfer_coefficient,
-           model.transfer_coefficient, Condition::flux}};
+  std::vector<NamedField> fields = {
+      {"Velocity", problem.velocity, model.velocity},
+      {"Diffusivity", problem.diffusivity, model.diffusivity},
+      {"Reaction", problem.reaction, model.reaction},
+      {"Source", problem.source, model.source},
+      {"Initial value", problem.initial_value, model.initial_value, {}, true},
+      {"Boundary value", problem.boundary_value, model.boundary_value, Condition::value},
+      {"Boundary flux", problem.boundary_flux, model.boundary_flux, Condition::flux},
+      {"Boundary flux/Transfer coefficient", problem.transfer_coefficient,
+       model.transfer_coefficient, Condition::flux},
+      {"Capacity", problem.capacity, model.capacity}};
+  for (std::size_t i = 0; i < problem.point_sources.size(); ++i)
+    fields.push_back({fmt::format("Source/Points, rate {}", i + 1), problem.point_sources[i].rate,
+                      model.point_sources[i].rate});
+
+  std::map<std::string, bool> data_is_initial;
+  for (const NamedField &user : fields)
+    for (const std::string &name : model.named_data.used_by(user.field))
+      data_is_initial.try_emplace(name, true).first->second &= user.is_initial;
+  for (const auto &[name, is_initial] : data_is_initial)
+    fields.push_back(
+        {"Data/" + name, problem.data.at(name), model.named_data.at(name), {}, is_initial});
+  return fields;
 }
 
 /// The words of a formula, with the values of the constants that it uses. Samples would miss a
@@ -178,23 +212,30 @@ std::vector<double> sums_of(const NamedField &named, const Model &model, const d
   const Coefficient &field = named.coefficient;
   if (!formula_of(named).empty())
     return {};
-  const bool is_initial = &field == &model.initial_value;
+  const bool is_initial = named.is_initial;
   PointList points;
   std::vector<int> ids;
   place_samples(model, named.condition, points, ids);
   std::vector<double> values(points.size() * field.n_components);
-  std::array<double *, 9> components = {};
+  std::vector<double *> components(field.n_components);
   for (int c = 0; c < field.n_components; ++c)
     components[c] = values.data() + c * points.size();
+
+  // A series in time would show but four of its records, so its samples are spread over the past.
+  const bool is_series = field.traits.uniform && !field.traits.steady;
+  std::vector<double> times(is_series ? points.size() : 0);
 
   std::vector<double> sums;
   for (const double fraction : {0.0, 0.29, 0.62, 1.0}) {
     const double then = std::lerp(model.start_time, time, is_initial ? 0 : fraction);
     if (!values.empty() && (sums.empty() || !(is_initial || field.traits.steady))) {
-      field.evaluator->hold({then, then});
-      field.evaluator->evaluate(
-          {points.size(), points.read(), then, nullptr, ids.empty() ? nullptr : ids.data()},
-          components.data());
+      for (std::size_t i = 0; i < times.size(); ++i)
+        times[i] = std::lerp(then, model.start_time, i == 0 ? 0 : quasi_random(i, 3));
+      field.evaluator->hold({is_series ? model.start_time : then, then});
+      field.evaluator->evaluate({points.size(), points.read(), then,
+                                 is_series ? times.data() : nullptr,
+                                 ids.empty() ? nullptr : ids.data()},
+                                components.data());
     }
     double weighted = 0;
     double magnitude = 0;
@@ -218,6 +259,21 @@ bool agree(const std::vector<double> &sums, const std::vector<double> &others) {
   return true;
 }
 
+/// A checkpoint of version 1.0 knows no capacity.
+bool is_as_stored(const NamedField &named, const Model &model, const double time,
+                  const CheckpointIndex &index) {
+  const std::string key = prefix + named.name;
+  if (index.contains(key + ".formula"))
+    return index.get<std::string>(key + ".formula") == formula_of(named) &&
+           agree(index.get<std::vector<double>>(key + ".sums"), sums_of(named, model, time));
+  if (&named.coefficient != &model.capacity || !model.capacity.is_constant())
+    return false;
+  double capacity = 0;
+  model.capacity.evaluate(single_point(model.geometry->bounding_box().lower, model.start_time),
+                          &capacity);
+  return capacity == 1;
+}
+
 [[noreturn]] void refuse(const std::string &name, const std::string &complaint) {
   throw InputError(fmt::format("{}: {}. Change it back, or start afresh.", name, complaint));
 }
@@ -227,6 +283,9 @@ bool agree(const std::vector<double> &sums, const std::vector<double> &others) {
 void store_signature(const RunDefinition &run, const double time, CheckpointIndex &index) {
   for (const auto &[name, words] : fixed_parameters(run))
     index.set(prefix + name, words);
+  for (const auto &[name, words] : optional_parameters(run))
+    if (!words.empty())
+      index.set(prefix + name, words);
   index.set(prefix + tolerance_name, run.settings.tolerance);
   collectively(run.model.communicator, [&] {
     for (const NamedField &field : fields_of(run)) {
@@ -241,6 +300,9 @@ void check_signature(const RunDefinition &run, const double time, const Checkpoi
   for (const auto &[name, words] : fixed_parameters(run))
     if (index.contains(prefix + name) && index.get<std::string>(prefix + name) != words)
       refuse(name, "differs from that of the checkpoint");
+  for (const auto &[name, words] : optional_parameters(run))
+    if ((index.contains(prefix + name) ? index.get<std::string>(prefix + name) : "") != words)
+      refuse(name, "differs from that of the checkpoint");
   if (time > model.end_time + 1e-9 * (std::abs(model.start_time) + std::abs(model.end_time)))
     throw InputError(fmt::format("End time: {} is before the time of the checkpoint, {}.",
                                  model.end_time, time));
@@ -251,9 +313,7 @@ void check_signature(const RunDefinition &run, const double time, const Checkpoi
                                        before, run.settings.tolerance));
   collectively(model.communicator, [&] {
     for (const NamedField &field : fields_of(run))
-      if (index.get<std::string>(prefix + field.name + ".formula") != formula_of(field) ||
-          !agree(index.get<std::vector<double>>(prefix + field.name + ".sums"),
-                 sums_of(field, model, time)))
+      if (!is_as_stored(field, model, time, index))
         refuse(field.name, fmt::format("differs from the field that led to the checkpoint at "
                                        "t = {:.6g}",
                                        time));

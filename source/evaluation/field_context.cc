@@ -9,7 +9,7 @@
 namespace adelm {
 
 void check_n_components(const int n, const FieldContext &context, const std::string &advice) {
-  if (std::ranges::count(context.n_components, n) > 0)
+  if (context.n_components.empty() || std::ranges::count(context.n_components, n) > 0)
     return;
   std::string allowed;
   for (const int count : context.n_components)

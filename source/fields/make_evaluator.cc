@@ -50,9 +50,16 @@ public:
   }
 
   Traits traits() const override {
-    Traits traits = field->traits();
+    const Traits traits = field->traits();
     if (factor == 0)
-      traits.zero = traits.uniform = traits.steady = traits.affine = true;
+      return {.zero = true,
+              .uniform = true,
+              .steady = true,
+              .affine = true,
+              .geographic = traits.geographic,
+              .depends_on = {},
+              .smooth_between_breaks = true,
+              .continuous = true};
     return traits;
   }
 
@@ -73,6 +80,9 @@ public:
   void hold(const Interval times) override { field->hold(times); }
   double horizon(const double start) const override { return field->horizon(start); }
   std::vector<double> kinks(const Interval times) const override { return field->kinks(times); }
+  std::vector<double> breaks(const int axis, const Region &region) const override {
+    return field->breaks(axis, region);
+  }
   std::size_t n_missing() const override { return field->n_missing(); }
   bool is_distributed() const override { return field->is_distributed(); }
   void fetch_missing() override { field->fetch_missing(); }
@@ -91,7 +101,8 @@ struct Maker {
   Result operator()(const double value) const {
     if (!std::isfinite(value * factor))
       throw InputError("the value is not finite.");
-    return make_constant_field(value * factor, context.n_components.front());
+    return make_constant_field(value * factor,
+                               context.n_components.empty() ? 1 : context.n_components.front());
   }
 
   Result operator()(const Expression &expression) const {

@@ -1,5 +1,7 @@
 target_sources(adelm PRIVATE
   constants.cc
+  data_names.cc
+  expression_breaks.cc
   expression_enclosure.cc
   expression_field.cc
   expression_functions.cc
@@ -9,6 +11,7 @@ target_sources(adelm PRIVATE
   expression_smoothness.cc
   expression_tokens.cc
   interval_arithmetic.cc
+  level_crossings.cc
   operation.cc
   vector_math.cc
 )

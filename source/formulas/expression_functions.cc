@@ -53,6 +53,12 @@ int round_half_away(GraphBuilder &graph, Arguments x) {
                     round_half_up(graph, x));
 }
 
+/// With the sign of the divisor, so that a period goes on unchanged below zero.
+int modulo(GraphBuilder &graph, Arguments x) {
+  const int periods = graph.make(Operation::floor, graph.make(Operation::divide, x[0], x[1]));
+  return graph.make(Operation::subtract, x[0], graph.make(Operation::multiply, periods, x[1]));
+}
+
 int choose(GraphBuilder &graph, Arguments x) {
   return graph.make(Operation::select, graph.rounds_to_nonzero(x[0]), x[1], x[2]);
 }
@@ -76,6 +82,7 @@ std::map<std::string, NamedFunction> list_functions() {
       {"sign", {1, sign}},
       {"rint", {1, round_half_up}},
       {"int", {1, round_half_away}},
+      {"mod", {2, modulo}},
       {"if", {3, choose}},
   };
   for (const ElementaryFunction &function : elementary_functions())

@@ -3,22 +3,25 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
+#include <unordered_map>
 
 namespace adelm {
 
 namespace {
 
-constexpr unsigned time_bit = 1U << time_variable;
 constexpr int nonlinear = 2;
 
 /// The degree in the coordinates, given those of the nodes before: 0, 1 or `nonlinear`.
-int degree_in_space(const ExpressionGraph::Node &node, const std::vector<int> &degrees) {
-  if ((node.variables & ~time_bit) == 0)
+int degree_in_space(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
+                    const std::vector<int> &degrees) {
+  if ((node.variables & ~(time_bit | data_bit)) == 0)
     return 0;
   const auto of = [&](const int k) { return degrees[node.arguments[k]]; };
   switch (node.operation) {
   case Operation::variable:
     return node.value == id_variable ? nonlinear : 1;
+  case Operation::data:
+    return graph.input_of(node).field->traits().affine ? 1 : nonlinear;
   case Operation::negate:
     return of(0);
   case Operation::add:
@@ -38,22 +41,28 @@ int degree_in_space(const ExpressionGraph::Node &node, const std::vector<int> &d
 } // namespace
 
 ExpressionGraph ExpressionGraph::part(const std::vector<int> &roots) const {
-  std::vector<bool> needed(nodes.size());
-  for (const int root : roots)
-    needed[root] = true;
-  for (int i = static_cast<int>(nodes.size()) - 1; i >= 0; --i)
-    for (const int argument : nodes[i].arguments)
-      if (needed[i] && argument >= 0)
-        needed[argument] = true;
+  std::unordered_map<int, int> new_index;
+  std::vector<int> needed;
+  const auto need = [&](const int node) {
+    if (node >= 0 && new_index.try_emplace(node).second)
+      needed.push_back(node);
+  };
+  std::ranges::for_each(roots, need);
+  for (std::size_t n_seen = 0; n_seen < needed.size(); ++n_seen)
+    std::ranges::for_each(nodes[needed[n_seen]].arguments, need);
+  std::ranges::sort(needed);
 
   ExpressionGraph result;
-  std::vector<int> new_index(nodes.size());
-  for (std::size_t i = 0; i < nodes.size(); ++i)
-    if (needed[i]) {
-      new_index[i] = static_cast<int>(result.nodes.size());
-      for (int &argument : result.nodes.emplace_back(nodes[i]).arguments)
-        argument = argument < 0 ? -1 : new_index[argument];
+  for (const int i : needed) {
+    new_index[i] = static_cast<int>(result.nodes.size());
+    Node &node = result.nodes.emplace_back(nodes[i]);
+    for (int &argument : node.arguments)
+      argument = argument < 0 ? -1 : new_index[argument];
+    if (node.operation == Operation::data) {
+      node.value = static_cast<double>(result.inputs.size());
+      result.inputs.push_back(input_of(nodes[i]));
     }
+  }
   for (const int root : roots)
     result.outputs.push_back(new_index[root]);
   return result;
@@ -63,14 +72,18 @@ Traits ExpressionGraph::traits() const {
   std::vector<int> degrees;
   degrees.reserve(nodes.size());
   for (const Node &node : nodes)
-    degrees.push_back(degree_in_space(node, degrees));
-  Traits traits = {.zero = true, .uniform = true, .steady = true, .affine = true};
+    degrees.push_back(degree_in_space(*this, node, degrees));
+  Traits traits = {.zero = true, .uniform = true, .steady = true, .affine = true, .depends_on = {}};
+  for (const Input &input : inputs)
+    traits.geographic = traits.geographic || input.field->traits().geographic;
   for (const int output : outputs) {
     const Node &node = nodes[output];
     traits.zero = traits.zero && node.operation == Operation::constant && node.value == 0;
     traits.uniform = traits.uniform && degrees[output] == 0;
     traits.steady = traits.steady && (node.variables & time_bit) == 0;
     traits.affine = traits.affine && degrees[output] <= 1;
+    for (int d = 0; d < 4; ++d)
+      traits.depends_on[d] = traits.depends_on[d] || (node.variables >> d & 1U) != 0;
   }
   return traits;
 }
@@ -81,6 +94,34 @@ int GraphBuilder::constant(const double value) {
 
 int GraphBuilder::variable(const int number) {
   return insert({Operation::variable, {-1, -1, -1}, static_cast<double>(number), 1U << number});
+}
+
+int GraphBuilder::data(const ExpressionGraph::Input &input) {
+  const auto [entry, is_new] = input_index.try_emplace({input.field.get(), input.component},
+                                                       static_cast<int>(graph.inputs.size()));
+  if (is_new)
+    graph.inputs.push_back(input);
+  const Traits traits = input.field->traits();
+  if (traits.zero)
+    return constant(0);
+  unsigned variables = data_bit;
+  for (int d = 0; d < 4; ++d)
+    if (traits.depends_on[d] &&
+        !(d == time_variable ? traits.steady : traits.uniform || d >= dimension))
+      variables |= 1U << d;
+  return insert({Operation::data, {-1, -1, -1}, static_cast<double>(entry->second), variables});
+}
+
+int GraphBuilder::copy(const ExpressionGraph &formula) {
+  std::vector<int> copies;
+  const auto copy_of = [&](const int node) { return node < 0 ? -1 : copies[node]; };
+  for (const ExpressionGraph::Node &node : formula.nodes) {
+    const auto [a, b, c] = node.arguments;
+    copies.push_back(node.operation == Operation::data ? data(formula.input_of(node))
+                     : a < 0                           ? insert(node)
+                             : make(node.operation, copy_of(a), copy_of(b), copy_of(c)));
+  }
+  return copies[formula.outputs[0]];
 }
 
 int GraphBuilder::make(const Operation operation, int a, int b, const int c) {
@@ -175,7 +216,7 @@ int GraphBuilder::insert(const ExpressionGraph::Node &node) {
     is_boolean.push_back(boolean(1) && boolean(2));
     break;
   default:
-    is_boolean.push_back(node.operation >= Operation::less && node.operation <= Operation::equal);
+    is_boolean.push_back(is_comparison(node.operation));
   }
   graph.nodes.push_back(node);
   return entry->second;

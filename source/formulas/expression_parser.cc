@@ -7,6 +7,7 @@
 
 #include <fmt/format.h>
 
+#include <algorithm>
 #include <numbers>
 #include <optional>
 
@@ -45,7 +46,7 @@ void append_keys(const Map &map, std::vector<std::string> &keys) {
 class Parser {
 public:
   Parser(const std::string_view text, const Vocabulary &vocabulary)
-      : tokens(text), vocabulary(vocabulary) {}
+      : tokens(text), vocabulary(vocabulary), graph(vocabulary.dimension) {}
 
   ExpressionGraph components(const double factor) {
     if (tokens.peek().kind == Token::Kind::end)
@@ -57,9 +58,7 @@ public:
     if (tokens.peek().kind != Token::Kind::end)
       refuse_after_value("an operator");
     if (uses_id && shadowed_boundary)
-      tokens.fail(*shadowed_boundary,
-                  fmt::format("\"{}\" is both a constant and a boundary", shadowed_boundary->text),
-                  " Rename the constant.");
+      refuse_double_meaning(*shadowed_boundary, "a boundary");
     return graph.finish(outputs);
   }
 
@@ -159,26 +158,45 @@ private:
     const std::string name(token.text);
     const auto constant = vocabulary.constants.find(name);
     const bool is_constant = constant != vocabulary.constants.end();
+    const std::optional<int> data = is_constant ? std::nullopt : named_data(token);
     if (const auto variable = vocabulary.variables.find(name);
         variable != vocabulary.variables.end()) {
       if (is_constant)
         tokens.fail(token, fmt::format("\"{}\" is both a variable and a constant", name),
                     " Rename the constant.");
+      if (data)
+        refuse_double_meaning(token, "a variable");
       uses_id = uses_id || variable->second == id_variable;
       return graph.variable(variable->second);
     }
     if (const auto boundary = vocabulary.boundaries.find(name);
         boundary != vocabulary.boundaries.end()) {
-      if (!is_constant)
+      if (!is_constant && !data)
         return boundary_id(name, boundary->second);
-      if (constant->second != boundary->second)
+      if (data || constant->second != boundary->second)
         shadowed_boundary = token;
     }
     if (is_constant)
       return graph.constant(constant->second);
+    if (data)
+      return *data;
     if (const std::optional<double> value = built_in_constant(name))
       return graph.constant(*value);
     refuse_name(token);
+  }
+
+  std::optional<int> named_data(const Token &token) {
+    if (const auto known = data_nodes.find(token.text); known != data_nodes.end())
+      return known->second;
+    std::optional<ExpressionGraph> formula;
+    try {
+      formula = vocabulary.data ? vocabulary.data(std::string(token.text)) : std::nullopt;
+    } catch (const InputError &advice) {
+      tokens.fail(token, fmt::format("\"{}\" cannot be used", excerpt(token.text)), advice.what());
+    }
+    if (!formula)
+      return std::nullopt;
+    return data_nodes[token.text] = graph.copy(*formula);
   }
 
   /// Equals `id` on every face of a boundary, also if these have several ids.
@@ -211,6 +229,14 @@ private:
   void expect(const std::string_view symbol) {
     if (!tokens.accept(symbol))
       refuse_after_value(fmt::format("\"{}\"", symbol));
+  }
+
+  [[noreturn]] void refuse_double_meaning(const Token &token, const std::string &other) const {
+    const bool is_constant = vocabulary.constants.contains(std::string(token.text));
+    tokens.fail(token,
+                fmt::format("\"{}\" is both {} and {}", token.text,
+                            is_constant ? "a constant" : "data", other),
+                is_constant ? " Rename the constant." : " Rename the data.");
   }
 
   [[noreturn]] void refuse_after_value(const std::string &expected) const {
@@ -269,6 +295,8 @@ private:
     append_keys(vocabulary.constants, names);
     append_keys(vocabulary.boundaries, names);
     names.emplace_back("pi");
+    if (vocabulary.data_names)
+      std::ranges::copy(vocabulary.data_names(), std::back_inserter(names));
     std::string advice = did_you_mean(name, names);
     if (advice.empty() && !variables.empty())
       advice = variables + ".";
@@ -278,9 +306,10 @@ private:
   Tokens tokens;
   const Vocabulary &vocabulary;
   GraphBuilder graph;
+  std::map<std::string_view, int> data_nodes;
   int depth = 0;
   bool uses_id = false;
-  /// A constant named like a boundary is ambiguous only beside `id`.
+  /// A constant or data named like a boundary is ambiguous only beside `id`.
   std::optional<Token> shadowed_boundary;
 };
 

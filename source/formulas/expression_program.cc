@@ -3,6 +3,7 @@
 #include <adelm/parallel/simd.h>
 
 #include <algorithm>
+#include <cassert>
 #include <cmath>
 #include <cstring>
 
@@ -16,6 +17,7 @@ constexpr int packs_per_block = block_size / pack_size;
 
 using Register = ExpressionProgram::Register;
 using Instruction = ExpressionProgram::Instruction;
+using DataLoad = ExpressionProgram::DataLoad;
 
 struct Memory {
   const Pack *constants;
@@ -118,6 +120,25 @@ void load(const Number *source, const int n, Pack *target) {
       target[n_full].lane[l] = source[std::min(n_full * pack_size + l, n - 1)];
 }
 
+/// For n points from the first on, into registers of n_packs each.
+void load_data(const std::vector<DataLoad> &loads, Points points, const std::size_t first,
+               const int n, const int n_packs, Pack *workspace) {
+  const auto advance = [&](auto *&array) { array += array != nullptr ? first : 0; };
+  std::ranges::for_each(points.x, advance);
+  advance(points.times);
+  advance(points.boundary_ids);
+  points.size = n;
+  const int n_lanes = (n + pack_size - 1) / pack_size * pack_size;
+  for (const auto &[field, n_components, offset] : loads) {
+    std::array<double *, 3> rows = {};
+    for (int c = 0; c < n_components; ++c)
+      rows[c] = reinterpret_cast<double *>(workspace + offset + c * n_packs);
+    field->evaluate(points, rows.data());
+    for (int c = 0; c < n_components; ++c)
+      std::fill(rows[c] + n, rows[c] + n_lanes, rows[c][n - 1]);
+  }
+}
+
 ADELM_VECTORIZED void store(const PackRow source, const int n, double *target) {
   if (source.step == 0)
     std::fill_n(target, n, source.first->lane[0]);
@@ -156,7 +177,11 @@ ExpressionProgram::ExpressionProgram(const ExpressionGraph &graph, const bool sh
       constants.push_back(broadcast(node.value));
       continue;
     }
-    const bool is_shared = shared_time && node.variables == 1U << time_variable;
+    const bool is_shared = shared_time && (node.variables & ~(time_bit | data_bit)) == 0;
+    if (node.operation == Operation::data) {
+      place = place_of_data(graph.input_of(node), is_shared);
+      continue;
+    }
     if (is_shared) {
       place = {reserve(1), 0};
     } else if (node.operation == Operation::variable || free_offsets.empty()) {
@@ -187,16 +212,36 @@ ExpressionProgram::ExpressionProgram(const ExpressionGraph &graph, const bool sh
     outputs.push_back(places[output]);
 }
 
+Register ExpressionProgram::place_of_data(const ExpressionGraph::Input &input,
+                                          const bool is_shared) {
+  std::vector<DataLoad> &loads = is_shared ? data_per_batch : data_per_block;
+  const int n_packs = is_shared ? 1 : packs_per_block;
+  auto load = std::ranges::find(loads, input.field.get(), &DataLoad::field);
+  if (load == loads.end()) {
+    const int n_components = input.field->n_components();
+    assert(n_components <= 3);
+    load = loads.insert(load, {input.field.get(), n_components, static_cast<int>(workspace_size)});
+    workspace_size += static_cast<std::size_t>(n_components) * n_packs;
+  }
+  return {load->offset + input.component * n_packs, is_shared ? 0 : 1};
+}
+
 void ExpressionProgram::run(const Points &points, double *const *values) const {
-  thread_local std::vector<Pack> workspace;
+  if (points.size == 0)
+    return;
+  // The workspace is taken while it is in use, since data may run formulas of its own.
+  thread_local std::vector<Pack> spare;
+  std::vector<Pack> workspace = std::move(spare);
   if (workspace.size() < workspace_size)
     workspace.resize(workspace_size);
   const Memory memory = {constants.data(), workspace.data()};
 
-  if (shared_time_input >= 0) {
+  if (shared_time_input >= 0)
     memory.workspace[shared_time_input] = broadcast(points.time);
+  if (!data_per_batch.empty())
+    load_data(data_per_batch, points, 0, 1, 1, memory.workspace);
+  if (!per_batch.empty())
     execute(per_batch, memory, 1);
-  }
   const std::array sources = {points.x[0], points.x[1], points.x[2], points.times};
   for (std::size_t first = 0; first < points.size; first += block_size) {
     const int n = static_cast<int>(std::min<std::size_t>(block_size, points.size - first));
@@ -208,10 +253,13 @@ void ExpressionProgram::run(const Points &points, double *const *values) const {
       load(points.boundary_ids + first, n, memory.workspace + input);
     else if (input >= 0)
       std::fill_n(memory.workspace + input, n_packs, broadcast(-1));
+    if (!data_per_block.empty())
+      load_data(data_per_block, points, first, n, packs_per_block, memory.workspace);
     execute(per_block, memory, n_packs);
     for (std::size_t c = 0; c < outputs.size(); ++c)
       store(memory.row(outputs[c]), n, values[c] + first);
   }
+  spare = std::move(workspace);
 }
 
 } // namespace adelm

@@ -13,6 +13,9 @@ namespace adelm {
 
 namespace {
 
+/// The square of a Gaussian's full width at half height, in units of σ.
+constexpr double half_height_square = 8 * std::numbers::ln2;
+
 /// Magnitudes along one axis.
 struct Shape {
   double slope = 0;
@@ -93,6 +96,25 @@ Shape shape_of(const Operation operation, const Image &local, const std::array<T
   }
 }
 
+bool is_finite(const Shape &shape) {
+  return std::isfinite(shape.slope + shape.curvature + shape.sharpness);
+}
+
+/// As if the data were a Gaussian of its whole range and its narrowest width.
+Term term_of_data(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
+                  const Region &region) {
+  const auto &[field, component] = graph.input_of(node);
+  Term term = {range_of_leaf(graph, node, region)};
+  const double change = width(term.value);
+  const std::array<double, 4> narrowest = field->narrowest(component, region);
+  for (int d = 0; d < 4; ++d)
+    if ((node.variables >> d & 1U) != 0 && change > 0 && width(side(region, d)) > 0) {
+      const double sharpness = half_height_square / (narrowest[d] * narrowest[d]);
+      term.shapes[d] = {change / narrowest[d], change * sharpness, sharpness};
+    }
+  return term;
+}
+
 } // namespace
 
 std::array<double, 4> narrowest_bump(const ExpressionGraph &graph, const Region &region) {
@@ -100,8 +122,12 @@ std::array<double, 4> narrowest_bump(const ExpressionGraph &graph, const Region 
   terms.clear();
   for (const ExpressionGraph::Node &node : graph.nodes) {
     Term term;
-    if (node.arguments[0] < 0) {
-      term.value = range_of_leaf(node, region);
+    if (node.operation == Operation::data) {
+      term = term_of_data(graph, node, region);
+      if (!std::ranges::all_of(term.shapes, is_finite))
+        return {};
+    } else if (node.arguments[0] < 0) {
+      term.value = range_of_leaf(graph, node, region);
       if (const double length = width(term.value); node.variables != 0 && length > 0)
         term.shapes[static_cast<int>(node.value)] = {1, 0, 8 / (length * length)};
     } else {
@@ -113,7 +139,7 @@ std::array<double, 4> narrowest_bump(const ExpressionGraph &graph, const Region 
       for (int d = 0; d < 4; ++d) {
         const Shape &shape = term.shapes[d] =
             shape_of(node.operation, local, arguments, d, width(side(region, d)));
-        if (!std::isfinite(shape.slope + shape.curvature + shape.sharpness))
+        if (!is_finite(shape))
           return {};
       }
     }
@@ -121,7 +147,7 @@ std::array<double, 4> narrowest_bump(const ExpressionGraph &graph, const Region 
   }
   std::array<double, 4> widths = {};
   for (int d = 0; d < 4; ++d)
-    widths[d] = std::sqrt(8 * std::numbers::ln2 / terms[graph.outputs[0]].shapes[d].sharpness);
+    widths[d] = std::sqrt(half_height_square / terms[graph.outputs[0]].shapes[d].sharpness);
   return widths;
 }
 

@@ -105,7 +105,11 @@ Image image_of_monotone(const Operation operation, const Interval a) {
 
 Image image_of_quotient(const Interval a, const Interval b) {
   const Interval inverse = reciprocal(b);
-  const Interval value = a * inverse;
+  // Where it can, it rounds as the values do, so that both agree on the place of a jump.
+  const Interval value = contains(b, 0) || std::isinf(width(b))
+                             ? a * inverse
+                             : hull(between(a.lower / b.lower, a.upper / b.lower),
+                                    between(a.lower / b.upper, a.upper / b.upper));
   // Across a pole the value jumps against its slope.
   const bool has_pole = b.lower < 0 && b.upper > 0;
   return {value,
@@ -183,7 +187,13 @@ Interval reciprocal(const Interval a) {
   return a.upper <= 0 && a.lower < 0 ? -reciprocal(-a) : all_numbers;
 }
 
-Interval range_of_leaf(const ExpressionGraph::Node &node, const Region &region) {
+Interval range_of_leaf(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
+                       const Region &region) {
+  if (node.operation == Operation::data) {
+    const auto &[field, component] = graph.input_of(node);
+    const Interval range = field->range(component, region).value_or(all_numbers);
+    return range.lower <= range.upper ? between(range.lower, range.upper) : all_numbers;
+  }
   if (node.operation == Operation::constant)
     return std::isnan(node.value) ? all_numbers : between(node.value, node.value);
   const int v = static_cast<int>(node.value);

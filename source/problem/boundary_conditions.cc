@@ -18,10 +18,15 @@ struct BoundaryList {
   std::set<int> ids;
   bool all = false;
   bool inflow = false;
+  bool default_inflow = false;
 
-  /// The more specific entry wins.
+  /// The more specific entry wins, and any that the user wrote beats the default.
   int precedence(const int id, const bool flow_enters) const {
-    return ids.contains(id) ? 3 : inflow && flow_enters ? 2 : all ? 1 : 0;
+    return ids.contains(id)                ? 4
+           : inflow && flow_enters         ? 3
+           : all                           ? 2
+           : default_inflow && flow_enters ? 1
+                                           : 0;
   }
 };
 
@@ -33,7 +38,9 @@ BoundaryList resolve(const std::vector<std::string> &entries, const Geometry &ge
     std::string keyword = names.contains(entry) ? "" : entry;
     for (char &letter : keyword)
       letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-    if (keyword == "all") {
+    if (entry == Problem::default_inflow) {
+      list.default_inflow = true;
+    } else if (keyword == "all") {
       list.all = true;
     } else if (keyword == "inflow") {
       list.inflow = true;
@@ -51,17 +58,20 @@ BoundaryList resolve(const std::vector<std::string> &entries, const Geometry &ge
 
 } // namespace
 
-BoundaryConditions::BoundaryConditions(const Problem &problem, const Geometry &geometry) {
+BoundaryConditions::BoundaryConditions(const Problem &problem, const Geometry &geometry,
+                                       const std::vector<int> &closed_boundaries) {
   BoundaryList value = resolve(problem.value_boundaries, geometry, "Boundary value/Boundaries");
   const BoundaryList flux = resolve(problem.flux_boundaries, geometry, "Boundary flux/Boundaries");
-  // A flux on the inflow displaces the default, which puts zero there.
+  // A flux on the inflow displaces a value that is not given, also where a file spells out the
+  // default.
   if (flux.inflow && std::holds_alternative<std::monostate>(problem.boundary_value.definition))
     value.inflow = false;
 
   for (const int id : geometry.boundary_ids())
     for (const bool inflow : {false, true}) {
-      const int of_value = value.precedence(id, inflow);
-      const int of_flux = flux.precedence(id, inflow);
+      const bool flow_enters = inflow && std::ranges::count(closed_boundaries, id) == 0;
+      const int of_value = value.precedence(id, flow_enters);
+      const int of_flux = flux.precedence(id, flow_enters);
       if (of_value == of_flux && of_value > 0)
         throw InputError(fmt::format("Boundary flux/Boundaries: the boundary with id {} is also in "
                                      "Boundary value/Boundaries. Give it one condition.",

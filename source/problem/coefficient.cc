@@ -19,7 +19,13 @@ ADELM_VECTORIZED bool all_finite(const double *values, const std::size_t n) {
 
 Coefficient::Coefficient(const Field &field, FieldContext &context)
     : evaluator(make_evaluator(field, context)), traits(evaluator->traits()),
-      n_components(evaluator->n_components()), name(context.name), dimension(context.dimension) {}
+      n_components(evaluator->n_components()), name(context.name), dimension(context.dimension) {
+  for (int d = 0; d < 3; ++d)
+    traits.depends_on[d] = traits.depends_on[d] && d < dimension && !traits.uniform;
+  traits.depends_on[3] = traits.depends_on[3] && !traits.steady;
+  if (is_constant())
+    traits.smooth_between_breaks = traits.continuous = true;
+}
 
 void Coefficient::evaluate(const Points &points, double *const *values) const {
   if (points.size == 0)

@@ -42,7 +42,7 @@ Model::Model(const Problem &problem, MPI_Comm communicator)
     geometry = make_geometry(problem.domain, dimension, communicator);
   if (is_box)
     periodic = problem.domain.periodic;
-  conditions = BoundaryConditions(problem, *geometry);
+  conditions = BoundaryConditions(problem, *geometry, closed_boundaries);
   collectively(communicator, [&] { read_fields(problem); });
   if (is_box && has_diffusion() && log->flow_has_land)
     log->warnings.emplace_back("Domain: the flow has missing values, but on a box land is not a "
@@ -53,6 +53,9 @@ Model::Model(const Problem &problem, MPI_Comm communicator)
     throw InputError("Boundary flux/Boundaries: a flux is given, but no boundary for it.");
   if (has_flux && !has_diffusion())
     throw InputError("Boundary flux: a diffusive flux needs a Diffusivity that is not zero.");
+  if (!boundary_value.traits.zero && !conditions.may_hold(Condition::value))
+    log->warnings.emplace_back(
+        "Boundary value is given, but holds on no boundary. List its Boundaries.");
   if (geographic && (dimension == 1 || geometry->bounding_box().lower[1] <= -90 ||
                      geometry->bounding_box().upper[1] >= 90))
     throw InputError("Domain: a longitude-latitude problem needs two or three dimensions, and "
@@ -63,23 +66,26 @@ void Model::read_fields(const Problem &problem) {
   FieldContext context;
   context.dimension = dimension;
   context.region = geometry->bounding_box();
-  context.region.time = {start_time, end_time};
+  context.region.time = {steady ? end_time : start_time, end_time};
   context.reference_date = problem.reference_date;
   context.log = log;
   if (!is_box)
     context.outline = outline_of(*geometry);
+  named_data = NamedData(problem, context);
   const auto read = [&](const std::string &name, const Field &field, std::vector<int> counts,
                         const Role role = Role::other) {
     context.name = name;
     context.n_components = std::move(counts);
     context.role = role;
-    Coefficient coefficient(field, context);
+    Coefficient coefficient = named_data.read(field, context);
     geographic = geographic || coefficient.traits.geographic;
     return coefficient;
   };
 
   // The velocity comes first, as it sets the default reference date.
+  named_data.choose_reference_date(problem.velocity, context);
   velocity = read("Velocity", problem.velocity, {dimension}, Role::velocity);
+  named_data.offer_velocity(velocity, context);
   diffusivity = read("Diffusivity", problem.diffusivity,
                      dimension == 1 ? std::vector{1} : std::vector{1, dimension * dimension},
                      Role::diffusivity);
@@ -100,11 +106,12 @@ void Model::read_fields(const Problem &problem) {
 
   context.boundary_names.reset();
 
-  context.region.time.upper = start_time;
+  context.region.time = {start_time, start_time};
   initial_value = read("Initial value", problem.initial_value, {1});
   initial_value.evaluator->hold(context.region.time);
   reference_date = context.reference_date;
   calendar = context.calendar;
+  named_data.check_unused(context);
 }
 
 std::vector<const Coefficient *> Model::coefficients_in_time() const {
@@ -148,6 +155,8 @@ std::vector<double> Model::kinks(const Interval times) const {
   for (const Coefficient *coefficient : {&velocity, &reaction, &source})
     for (const double time : coefficient->evaluator->kinks(times))
       all.push_back(time);
+  std::ranges::sort(all);
+  all.erase(std::unique(all.begin(), all.end()), all.end());
   return all;
 }
 

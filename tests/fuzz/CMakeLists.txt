@@ -21,6 +21,7 @@ function(adelm_add_fuzzer name)
 endfunction()
 
 adelm_add_fuzzer(expression
+  formulas/data_names.cc formulas/expression_breaks.cc formulas/level_crossings.cc
   formulas/constants.cc formulas/expression_enclosure.cc formulas/expression_field.cc
   formulas/expression_functions.cc formulas/expression_graph.cc formulas/expression_parser.cc
   formulas/expression_program.cc formulas/expression_smoothness.cc formulas/expression_tokens.cc

@@ -27,6 +27,8 @@ struct Binding {
   std::string default_text;
   /// Throws InputError with the cause alone.
   std::function<void(Value &)> store;
+  /// The default's text means more once it is typed, so a listing shows it as a comment.
+  bool default_is_weaker = false;
 };
 
 /// Makes bindings. They read the constants and the dimension at the moment they store.

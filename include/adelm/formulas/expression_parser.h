@@ -18,6 +18,12 @@ struct Vocabulary {
   std::map<std::string, int> boundaries = {};
   /// As in FieldContext.
   std::function<std::vector<int>(const std::string &)> ids_of_boundary = {};
+  /// The component of named data that a name stands for, as a formula, if there is one.
+  /// It may throw InputError, with the advice for a name that is used wrongly.
+  std::function<std::optional<ExpressionGraph>(const std::string &)> data = {};
+  /// For suggestions.
+  std::function<std::vector<std::string>()> data_names = {};
+  int dimension = 3;
 };
 
 /// Reads components separated by ';', and multiplies each by a factor. Throws InputError.

@@ -12,7 +12,7 @@ namespace adelm {
 class ExpressionProgram {
 public:
   /// With `shared_time`, what depends on the time alone is computed once for a batch. Both ways
-  /// use the same routines, and give the same bits.
+  /// use the same routines, and give the same bits. The graph's inputs must outlive the program.
   ExpressionProgram(const ExpressionGraph &graph, bool shared_time);
 
   void run(const Points &points, double *const *values) const;
@@ -32,7 +32,18 @@ public:
     VectorFunction function;
   };
 
+  /// A field that is evaluated straight into the workspace, with a register for each component.
+  struct DataLoad {
+    const Evaluator *field;
+    int n_components;
+    int offset;
+  };
+
 private:
+  Register place_of_data(const ExpressionGraph::Input &input, bool is_shared);
+
+  std::vector<DataLoad> data_per_batch;
+  std::vector<DataLoad> data_per_block;
   std::vector<Pack> constants;
   std::vector<Instruction> per_batch;
   std::vector<Instruction> per_block;

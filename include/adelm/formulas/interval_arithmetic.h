@@ -34,6 +34,16 @@ inline Interval side(const Region &region, const int axis) {
   return axis == time_variable ? region.time : Interval{region.lower[axis], region.upper[axis]};
 }
 
+inline Region with_side(Region region, const int axis, const Interval span) {
+  if (axis == time_variable) {
+    region.time = span;
+  } else {
+    region.lower[axis] = span.lower;
+    region.upper[axis] = span.upper;
+  }
+  return region;
+}
+
 inline Interval hull(const Interval a, const Interval b) {
   return {std::min(a.lower, b.lower), std::max(a.upper, b.upper)};
 }
@@ -83,7 +93,8 @@ struct Image {
 
 Image image(const ExpressionGraph::Node &node, Interval a, Interval b, Interval c);
 
-/// Of a constant or a variable.
-Interval range_of_leaf(const ExpressionGraph::Node &node, const Region &region);
+/// Of a constant, a variable or data.
+Interval range_of_leaf(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
+                       const Region &region);
 
 } // namespace adelm

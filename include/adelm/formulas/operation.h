@@ -10,6 +10,7 @@ namespace adelm {
 enum class Operation : std::uint8_t {
   constant,
   variable,
+  data, ///< One component of a field that is no formula.
   add,
   subtract,
   multiply,
@@ -59,6 +60,15 @@ std::span<const ElementaryFunction> elementary_functions();
 
 constexpr bool is_elementary(const Operation operation) {
   return operation >= Operation::sin;
+}
+
+constexpr bool is_comparison(const Operation operation) {
+  return operation >= Operation::less && operation <= Operation::equal;
+}
+
+/// Constant between its jumps, whatever its arguments.
+constexpr bool is_step(const Operation operation) {
+  return is_comparison(operation) || operation == Operation::floor;
 }
 
 const ElementaryFunction &elementary_function(Operation operation);

@@ -14,7 +14,9 @@ class BoundaryConditions {
 public:
   BoundaryConditions() = default;
   /// Throws InputError for unknown names, and for a boundary that is given both conditions.
-  BoundaryConditions(const Problem &problem, const Geometry &geometry);
+  /// `inflow` does not apply to closed boundaries.
+  BoundaryConditions(const Problem &problem, const Geometry &geometry,
+                     const std::vector<int> &closed_boundaries = {});
 
   Condition at(const int id, const bool inflow) const { return table.at(id)[inflow ? 1 : 0]; }
   bool may_hold(const int id, const Condition condition) const {

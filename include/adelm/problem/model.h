@@ -4,6 +4,7 @@
 #include <adelm/problem.h>
 #include <adelm/problem/boundary_conditions.h>
 #include <adelm/problem/coefficient.h>
+#include <adelm/problem/named_data.h>
 #include <adelm/problem/point_list.h>
 
 #include <mpi.h>
@@ -33,7 +34,7 @@ public:
   void hold(Interval times) const;
   /// The latest end of a span from `start` that may be held.
   double horizon(double start) const;
-  /// The times in a span at which a field that is integrated along paths has a kink.
+  /// The times in a span at which a field that is integrated along paths has a kink, ascending.
   std::vector<double> kinks(Interval times) const;
 
   /// Collective. Runs work that evaluates fields but does not communicate. It is repeated until a
@@ -81,6 +82,7 @@ public:
   Coefficient boundary_flux;
   Coefficient transfer_coefficient;
   std::optional<Coefficient> exact_solution;
+  NamedData named_data;
 
   /// As in FieldContext, once all fields are read.
   std::string reference_date;
