@@ -25,6 +25,6 @@ function(adelm_add_test name)
 endfunction()
 
 foreach(folder parallel input data fields mesh fem numerics promise conservation library
-        examples program benchmarks fuzz)
+        examples program benchmarks fuzz project)
   add_subdirectory(${folder})
 endforeach()

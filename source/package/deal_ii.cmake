@@ -9,7 +9,7 @@ function(adelm_needed_flags result kind)
   set(needed)
   while(flags)
     list(POP_FRONT flags flag)
-    if(flag MATCHES "^-([DILU]|isystem|mllvm|Xclang|Xlinker)$")
+    if(flag MATCHES "^-([DIL]|isystem|mllvm|Xclang|Xlinker|Wl,-rpath)$")
       list(POP_FRONT flags argument)
       list(APPEND needed "SHELL:${flag} \"${argument}\"")
     elseif(flag MATCHES "^-([DILlm]|x[A-Z]|isystem|pthread|stdlib=|[fq]i?openmp(=|$)|fsanitize|fabi)"
