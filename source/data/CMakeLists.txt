@@ -34,6 +34,13 @@ target_sources(adelm PRIVATE
   open_edges.cc
   range_pyramid.cc
   record_field.cc
+  sample_points.cc
+  table_column.cc
+  table_components.cc
+  table_contents.cc
+  table_coordinates.cc
+  table_grid.cc
+  table_times.cc
   unit_product.cc
   units.cc
   water.cc

@@ -1,94 +1,29 @@
 #include <adelm/data/data_file.h>
 
+#include <adelm/data/table_components.h>
 #include <adelm/errors.h>
 #include <adelm/input/cells.h>
-#include <adelm/input/table_reader.h>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
 #include <algorithm>
 #include <cmath>
-#include <deque>
-#include <numeric>
 
 namespace adelm {
 namespace {
 
-/// A deque grows without copying, so a large table never needs twice its size.
-using Column = std::deque<double>;
-
-/// What follows the keyword in lines such as "# POINTS: 3 3", in lower case.
-std::vector<std::string> entries(const TableReader &table, const std::string_view keyword) {
-  constexpr std::string_view padding = "#\"',;| \t";
-  std::vector<std::string> found;
-  for (const std::string &line : table.preamble()) {
-    std::string text = lower_case(line);
-    text.erase(0, text.find_first_not_of(padding));
-    text.erase(text.find_last_not_of(padding) + 1);
-    if (!text.starts_with(keyword))
-      continue;
-    const std::size_t mark = text.find_first_not_of(" \t", keyword.size());
-    if (mark != text.npos && (text[mark] == ':' || text[mark] == '='))
-      found.push_back(text.erase(0, text.find_first_not_of(padding, mark + 1)));
-  }
-  return found;
-}
-
-/// The counts of the POINTS line; empty without one.
-std::vector<double> declared_counts(const TableReader &table) {
-  for (std::string text : entries(table, "points")) {
-    std::ranges::replace_if(
-        text, [](const char c) { return c == ',' || c == ';' || c == '|' || c == '"'; }, ' ');
-    std::vector<std::string_view> cells;
-    split_cells(text, ' ', cells);
-    std::vector<double> counts;
-    counts.reserve(cells.size());
-    for (const std::string_view cell : cells)
-      counts.push_back(parse_number(cell).value_or(0));
-    if (!counts.empty() && std::ranges::all_of(counts, [](const double n) { return n >= 1; }))
-      return counts;
-  }
-  return {};
-}
-
-bool is_spherical(const TableReader &table) {
-  std::vector<std::string> headers = entries(table, "columns");
-  if (!table.keys().empty())
-    headers.push_back(table.keys()[0]);
-  return std::ranges::any_of(headers, [](const std::string &header) {
-    const std::string first = header.substr(0, header.find_first_of(" \t,;(["));
-    return first == "r" || first == "radius";
-  });
-}
-
-/// Whether sorting puts the names in the order of the axes, as for vy, vx or v, u or kxy, kxx.
-bool sort_by_direction(const std::vector<std::string> &names) {
-  const auto holds = [](const std::string &name, const char *part) {
-    return name.find(part) != name.npos;
-  };
-  if (names.size() == 2 && holds(std::ranges::min(names), "east") &&
-      holds(std::ranges::max(names), "north"))
-    return true;
-  for (const std::string_view letters : {"xyz", "uvw", "0123"}) {
-    const auto alike = [&](const char a, const char b) {
-      return a == b || (letters.find(a) != letters.npos && letters.find(b) != letters.npos);
-    };
-    if (std::ranges::all_of(
-            names, [&](const auto &name) { return std::ranges::equal(name, names[0], alike); }))
-      return true;
-  }
-  return false;
-}
-
-/// The coordinates in a column, ascending. Those within the given share of its extent count as one.
-std::vector<double> distinct_values(const Column &column, const double share) {
-  std::vector<double> values;
-  std::ranges::unique_copy(column, std::back_inserter(values));
-  std::ranges::sort(values);
-  const double slack = share * (values.back() - values.front());
-  return {values.begin(), std::unique(values.begin(), values.end(),
-                                      [&](double a, double b) { return b - a <= slack; })};
+/// Closes the gaps between the values of a series linearly, and returns their number.
+std::size_t bridge_gaps(const std::vector<double> &times, std::vector<double> &values) {
+  std::size_t n_bridged = 0;
+  std::optional<std::size_t> before;
+  for (std::size_t after = 0; after < values.size(); ++after)
+    if (!std::isnan(values[after])) {
+      for (std::size_t i = before.value_or(after) + 1; before && i < after; ++i, ++n_bridged)
+        values[i] = std::lerp(values[*before], values[after],
+                              (times[i] - times[*before]) / (times[after] - times[*before]));
+      before = after;
+    }
+  return n_bridged;
 }
 
 class AsciiData : public DataFile {
@@ -96,48 +31,38 @@ public:
   AsciiData(const std::string &path, const DataFiles &request, const FieldContext &context)
       : path(path) {
     TableReader table(path);
-    if (table.n_columns() == 0)
-      fail("has no rows of numbers");
-    if (is_spherical(table))
-      fail("has spherical coordinates; only Cartesian and longitude-latitude grids can be read");
-    time_entries = entries(table, "time");
-    const std::vector<double> counts = declared_counts(table);
-    const std::vector<std::size_t> coordinates = choose_coordinates(table, counts, context);
-    const std::vector<std::size_t> components = choose_components(table, coordinates, request);
-    grid.n_components = static_cast<int>(components.size());
-
-    std::vector<Column> positions(coordinates.size()), columns(components.size());
-    while (table.next_row()) {
-      for (std::size_t d = 0; d < coordinates.size(); ++d)
-        if (!(std::abs(positions[d].emplace_back(table.number(coordinates[d]))) < 1e100))
-          table.fail(fmt::format("{} is not finite", "xyz"[d]));
-      for (std::size_t c = 0; c < components.size(); ++c)
-        if (std::abs(columns[c].emplace_back(table.number(components[c]))) > 1e300)
-          table.fail(fmt::format("column {} is infinite", components[c] + 1));
-    }
-    find_axes(positions, counts);
-    arrange(positions, columns);
-    choose_level(request.level, context.dimension);
+    TableContents contents(table, request, context);
+    const std::vector<std::size_t> components = choose_components(table, contents, context);
+    read_axes(table, contents, context);
+    choose_level(contents, request.level, context.dimension);
+    read_times(table, contents, request, context);
+    for (const std::size_t column : components)
+      variables.push_back(
+          describe_component(table, column, contents.has_time_axis, request, context));
+    orient(table, contents, components, context);
+    arrange_values(table, contents, components, context);
+    if (n_records > 1 && values[0].size() == n_records)
+      close_gaps_in_time(context);
   }
 
   RecordTimes times() const override {
-    RecordTimes result;
-    for (const std::string &text : time_entries)
-      if (const auto time = parse_number(text); time && result.seconds.empty())
-        result.seconds = {*time};
-    return result;
+    if (!fault_of_times.empty())
+      throw InputError(fault_of_times);
+    return record_times;
   }
 
   DataBlock read(const int component, const GridIndex &first,
                  const GridIndex &count) const override {
-    DataBlock block = {std::vector<double>(count[0] * count[1] * count[2]),
-                       {1, count[0], count[0] * count[1], 0}};
+    const std::size_t n_per_record = count[0] * count[1] * count[2];
+    DataBlock block = {std::vector<double>(n_per_record * count[3]),
+                       {1, count[0], count[0] * count[1], n_per_record}};
     auto to = block.values.begin();
-    for (std::size_t k = level + first[2]; k < level + first[2] + count[2]; ++k)
-      for (std::size_t j = first[1]; j < first[1] + count[1]; ++j)
-        to = std::copy_n(
-            &values[component][(k * grid.axes[1].size() + j) * grid.axes[0].size() + first[0]],
-            count[0], to);
+    for (std::size_t r = first[3]; r < first[3] + count[3]; ++r)
+      for (std::size_t k = level + first[2]; k < level + first[2] + count[2]; ++k)
+        for (std::size_t j = first[1]; j < first[1] + count[1]; ++j) {
+          const std::size_t line = (r * n_levels + k) * grid.axes[1].size() + j;
+          to = std::copy_n(&values[component][line * grid.axes[0].size() + first[0]], count[0], to);
+        }
     return block;
   }
 
@@ -146,145 +71,172 @@ private:
     throw InputError(fmt::format("'{}' {}.", path, complaint));
   }
 
-  std::vector<std::size_t> choose_coordinates(const TableReader &table,
-                                              const std::vector<double> &counts,
-                                              const FieldContext &context) {
-    int n = counts.empty() ? context.dimension : static_cast<int>(counts.size());
-    while (counts.empty() && n < 3 && n + 1 < int(table.n_columns()) &&
-           !table.coordinate_columns(n + 1).empty())
-      ++n;
-    if (n != context.dimension && (n != 3 || context.dimension != 2))
-      fail(fmt::format("holds a grid in {}D, but the problem is {}D", n, context.dimension));
-    if (table.n_columns() <= std::size_t(n))
-      fail(fmt::format("has {} column(s), but needs {} for the coordinates and more for the values",
-                       table.n_columns(), n));
-
-    std::vector<std::size_t> columns = table.coordinate_columns(n);
-    const std::vector<std::string> &keys = table.keys();
-    if (!columns.empty()) {
-      grid.geographic =
-          n > 1 && keys[columns[0]].starts_with("lon") && keys[columns[1]].starts_with("lat");
-      return columns;
+  void read_axes(const TableReader &table, const TableContents &contents,
+                 const FieldContext &context) {
+    const int dimension = context.dimension;
+    const auto &[axes, nodes] = std::tie(contents.axes, contents.nodes);
+    if (contents.has_time_axis && nodes[3].size() == contents.nodes_of_rows.size()) {
+      if (axes[0] || axes[1])
+        warn_once(context,
+                  fmt::format("'{}' has one position, and is taken to hold everywhere.", path));
+      return;
     }
-    for (int c = 0; c < std::ssize(keys); ++c)
-      if (const auto d = coordinate_of_column(keys[c]);
-          d && (c >= n ? *d < n : *d != c && (*d != 2 || c != n - 1)))
-        fail(fmt::format("has the columns {}; name the coordinates {}", fmt::join(keys, ", "),
-                         std::string_view("x, y, z").substr(0, 3 * n - 2)));
-    columns.resize(n);
-    std::iota(columns.begin(), columns.end(), 0);
-    return columns;
-  }
+    if (dimension == 1 && axes[1])
+      fail(fmt::format("has the column {}, but the problem is 1D; name its coordinate x",
+                       table.label(*axes[1])));
 
-  std::vector<std::size_t> choose_components(const TableReader &table,
-                                             const std::vector<std::size_t> &coordinates,
-                                             const DataFiles &request) const {
-    const std::vector<std::string> &keys = table.keys();
-    std::vector<std::size_t> columns;
-    for (const std::string &name : request.variables) {
-      const std::string key = column_key(name);
-      const double number = parse_number(name).value_or(0);
-      if (std::ranges::count(keys, key) > 1)
-        fail(fmt::format("has more than one column '{}'; give its number instead", name));
-      if (const auto found = std::ranges::find(keys, key); found != keys.end())
-        columns.push_back(found - keys.begin());
-      else if (number >= 1 && number <= double(table.n_columns()) && number == std::floor(number))
-        columns.push_back(static_cast<std::size_t>(number) - 1);
-      else
-        fail(fmt::format("has no column '{}'; it has {}{}the numbers 1 to {}", name,
-                         fmt::join(keys, ", "), keys.empty() ? "" : ", or ", table.n_columns()));
+    std::vector<std::string> warnings;
+    if (const std::string guess = guessed_axes(table, axes); !guess.empty())
+      warnings.push_back(fmt::format("'{}' is read with {}. Name its columns x, y, z and time to "
+                                     "be sure.",
+                                     path, guess));
+    for (int d = 0; d < 3; ++d) {
+      grid.axes[d] = nodes[d];
+      if (const std::optional<std::size_t> column = axes[d]; column && d < dimension) {
+        if (nodes[d].size() == 1)
+          fail(fmt::format("has only the one value {} under {}, and does not cover the domain; it "
+                           "may be truncated. Without that column it holds for all {}",
+                           nodes[d][0], table.label(*column), "xyz"[d]));
+        const double factor = coordinate_factor(table, *column, warnings);
+        for (double &node : grid.axes[d])
+          node *= factor;
+      } else if (d < dimension)
+        warnings.push_back(fmt::format("'{}' has no column {}, and is taken not to depend on it.",
+                                       path, "xyz"[d]));
     }
-    if (!columns.empty())
-      return columns;
-
-    std::vector<std::string> names;
-    for (std::size_t c = 0; c < table.n_columns(); ++c)
-      // A table saved with its row numbers has no name above them.
-      if (std::ranges::count(coordinates, c) == 0 && (keys.empty() || c > 0 || !keys[c].empty())) {
-        columns.push_back(c);
-        if (!keys.empty())
-          names.push_back(keys[c]);
-      }
-    if (columns.empty())
-      fail("has no column of values");
-    if (!names.empty() && sort_by_direction(names))
-      std::ranges::stable_sort(columns, {}, [&](const std::size_t c) { return keys[c]; });
-    return columns;
-  }
-
-  void find_axes(const std::vector<Column> &positions, const std::vector<double> &declared) {
-    const auto product = [](const std::vector<double> &factors) {
-      return std::accumulate(factors.begin(), factors.end(), 1.0, std::multiplies());
+    const auto in_degrees = [&](const std::optional<std::size_t> column) {
+      return column && is_in_degrees(table.names()[*column]);
     };
-    const auto n_rows = static_cast<double>(positions[0].size());
-    if (!declared.empty() && product(declared) != n_rows)
-      fail(fmt::format("has {} rows, but its POINTS line announces {:.0f}{}", n_rows,
-                       fmt::join(declared, " x "),
-                       n_rows < product(declared) ? "; it may be truncated" : ""));
-    std::vector<double> counts;
-    // One grid line may be rounded differently from row to row.
-    for (const double share : {0.0, 1e-12, 1e-5}) {
-      counts.clear();
-      for (std::size_t d = 0; d < positions.size(); ++d) {
-        grid.axes[d] = distinct_values(positions[d], share);
-        counts.push_back(static_cast<double>(grid.axes[d].size()));
-      }
-      if (product(counts) <= n_rows)
-        break;
-    }
-    if (product(counts) > n_rows)
-      fail(fmt::format("is truncated, or its points are scattered or curvilinear: a grid through "
-                       "them has {:.0f} nodes, but there are {} rows",
-                       fmt::join(counts, " x "), n_rows));
-    if (!declared.empty() && product(counts) == n_rows &&
-        !std::ranges::is_permutation(counts, declared))
-      fail(fmt::format("holds a grid of {:.0f} points, but its POINTS line announces {:.0f}",
-                       fmt::join(counts, " x "), fmt::join(declared, " x ")));
+    grid.geographic = in_degrees(axes[0]) && in_degrees(axes[1]);
+    if (dimension > 1 && (in_degrees(axes[0]) || in_degrees(axes[1])) && !(axes[0] && axes[1]))
+      fail("has one axis in degrees; a longitude-latitude grid needs both");
+    for (const std::string &warning : warnings)
+      warn_once(context, warning);
   }
 
-  /// Puts rows that come in any order into that of the grid.
-  void arrange(std::vector<Column> &positions, std::vector<Column> &columns) {
-    const std::size_t n_rows = positions[0].size();
-    std::vector<std::size_t> nodes(n_rows);
-    std::vector<bool> seen(n_rows);
-    descends = positions.size() == 3 && positions[2].front() > positions[2].back();
-    for (std::size_t row = 0; row < n_rows; ++row) {
-      std::array<double, 3> point = {};
-      for (std::size_t d = positions.size(); d-- > 0; positions[d].pop_front()) {
-        const std::vector<double> &axis = grid.axes[d];
-        point[d] = positions[d].front();
-        nodes[row] = nodes[row] * axis.size() +
-                     (std::ranges::upper_bound(axis, point[d]) - axis.begin() - 1);
-      }
-      if (seen[nodes[row]])
-        fail(fmt::format("has the point ({}) more than once",
-                         fmt::join(point.begin(), point.begin() + positions.size(), ", ")));
-      seen[nodes[row]] = true;
-    }
-    for (Column &column : columns) {
-      std::vector<double> &arranged = values.emplace_back(n_rows);
-      for (std::size_t row = 0; row < n_rows; ++row, column.pop_front())
-        arranged[nodes[row]] = column.front();
-    }
-  }
-
-  void choose_level(const int wanted, const int dimension) {
+  void choose_level(const TableContents &contents, const int wanted, const int dimension) {
+    n_levels = grid.axes[2].size();
     if (dimension == 3)
       return;
-    const std::size_t n_levels = grid.axes[2].size();
     if (wanted < 0 || std::size_t(wanted) >= n_levels)
       fail(fmt::format("has {} level(s), counted from 0, so Data level cannot be {}", n_levels,
                        wanted));
-    level = descends ? n_levels - 1 - wanted : wanted;
+    level = wanted;
+    if (const std::optional<std::size_t> z = contents.axes[2])
+      if (const auto &heights = contents.columns.at(*z).numbers; heights.front() > heights.back())
+        level = n_levels - 1 - wanted;
     grid.axes[2] = {0};
   }
 
+  void read_times(const TableReader &table, const TableContents &contents, const DataFiles &request,
+                  const FieldContext &context) {
+    if (contents.has_time_axis && contents.nodes[3].size() > 1) {
+      record_times = contents.times.times(contents.nodes[3], context);
+      n_records = record_times.seconds.size();
+      return;
+    }
+    const TableColumn &rows = contents.times.rows;
+    const bool is_constant = rows.is_constant();
+    if (!is_constant && rows.first_gap.empty() && !contents.times.could_be_values())
+      warn_once(context, fmt::format("'{}' has each point once, at a time of its own. These times "
+                                     "are left out, and the values hold at all times.",
+                                     path));
+    // A lone record needs no time that can be read.
+    try {
+      for (const std::string &text : preamble_entries(table, "time"))
+        if (const std::optional<double> number = parse_number(text)) {
+          const TimeUnits units(request.time_units, Calendar::standard, "'" + path + "'");
+          record_times = {{units.seconds(*number)}, units.epoch};
+          if (!(std::abs(record_times.seconds[0]) < 1e100))
+            fail("has no valid time in its TIME line");
+          return;
+        } else if (const std::optional<Instant> date = parse_date(text, Calendar::standard)) {
+          record_times = {{0}, date};
+          return;
+        }
+      if (contents.times.exists() && is_constant) {
+        rows.require_coordinates();
+        record_times = contents.times.times({rows.numbers[0]}, context);
+      }
+    } catch (const InputError &error) {
+      fault_of_times = error.what();
+    }
+  }
+
+  /// A domain below zero takes depths as negative heights. A velocity follows the axes.
+  void orient(const TableReader &table, const TableContents &contents,
+              const std::vector<std::size_t> &components, const FieldContext &context) {
+    const int last = context.dimension - 1;
+    const std::optional<std::size_t> column = contents.axes[last];
+    std::vector<double> &nodes = grid.axes[last];
+    const bool file_points_down = column && table.names()[*column].meaning == Meaning::depth &&
+                                  nodes.front() + nodes.back() > 0;
+    const bool turns =
+        file_points_down && context.region.lower[last] + context.region.upper[last] < 0;
+    if (turns)
+      std::ranges::transform(nodes, nodes.begin(), std::negate());
+    if (context.role != Role::velocity || std::ssize(components) != context.dimension)
+      return;
+    for (int d = 0; d <= last; ++d) {
+      const int sense = table.names()[components[d]].sense;
+      const bool along_depth = d == last && file_points_down;
+      const bool counts_backward = sense < 0 || (sense == 0 && along_depth);
+      if (counts_backward != (along_depth && !turns))
+        variables[d].factor *= -1;
+    }
+  }
+
+  void arrange_values(const TableReader &table, TableContents &contents,
+                      const std::vector<std::size_t> &components, const FieldContext &context) {
+    grid.n_components = static_cast<int>(components.size());
+    std::erase_if(contents.columns, [&](const auto &entry) {
+      return std::ranges::count(components, entry.first) == 0;
+    });
+    for (auto column = components.begin(); column != components.end(); ++column) {
+      const double factor = variables[values.size()].factor;
+      std::vector<double> &arranged = values.emplace_back(contents.nodes_of_rows.size());
+      auto node = contents.nodes_of_rows.begin();
+      for (const double number : contents.columns.at(*column).numbers)
+        arranged[*node++] = number;
+      if (std::find(column + 1, components.end(), *column) == components.end())
+        contents.columns.erase(*column);
+      treat_missing_marks(
+          arranged, fmt::format("the column {} of '{}'", table.label(*column), path), context);
+      for (double &value : arranged)
+        if (std::abs(value *= factor) > 1e300)
+          fail(fmt::format("has values under {} that are infinite once converted",
+                           table.label(*column)));
+    }
+  }
+
+  /// A gauge has no neighbours in space. Its records count from where all components have begun.
+  void close_gaps_in_time(const FieldContext &context) {
+    std::vector<double> &seconds = record_times.seconds;
+    std::size_t n_bridged = 0, first = 0, end = n_records;
+    for (std::vector<double> &series : values) {
+      n_bridged += bridge_gaps(seconds, series);
+      while (first < end && std::isnan(series[first]))
+        ++first;
+      while (first < end && std::isnan(series[end - 1]))
+        --end;
+    }
+    if (end - first < 2)
+      fail("has values at fewer than two of its times; the others are missing");
+    if (n_bridged > 0)
+      warn_once(context, fmt::format("'{}' lacks {} value(s), which are interpolated in time.",
+                                     path, n_bridged));
+    n_records = end - first;
+    seconds = {seconds.begin() + first, seconds.begin() + end};
+    for (std::vector<double> &series : values)
+      series = {series.begin() + first, series.begin() + end};
+  }
+
   std::string path;
-  std::vector<std::string> time_entries;
-  /// By component, on the ascending axes, with x running fastest.
+  RecordTimes record_times;
+  std::string fault_of_times;
+  /// By component, with x running fastest and the time slowest.
   std::vector<std::vector<double>> values;
-  /// Whether the file starts with its highest level.
-  bool descends = false;
+  std::size_t n_levels = 1;
   std::size_t level = 0;
 };
 

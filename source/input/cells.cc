@@ -7,6 +7,8 @@ namespace adelm {
 namespace {
 
 constexpr std::string_view no_break_space = "\u00A0", minus_sign = "\u2212";
+constexpr std::string_view digits = "0123456789";
+constexpr std::string_view missing_marks = " na n/a #n/a <na> null none missing - -- --- ? ";
 
 /// The length in bytes of the blank that starts the text, or zero.
 std::size_t leading_blank(const std::string_view text) {
@@ -96,8 +98,45 @@ std::optional<double> parse_number(const std::string_view cell) {
   return parse_plain_number(text);
 }
 
-std::string column_key(const std::string_view name) {
-  return lower_case(trimmed(name.substr(0, name.find_first_of("([", 1))));
+bool is_missing_mark(const std::string_view cell) {
+  return cell.empty() || (cell.size() <= 7 && is_one_of(lower_case(cell), missing_marks));
+}
+
+bool starts_like_number(std::string_view cell) {
+  cell.remove_prefix(cell.starts_with(minus_sign) ? minus_sign.size() : 0);
+  const std::size_t start = cell.find_first_not_of("+-.,<> ");
+  return start != cell.npos && cell[start] >= '0' && cell[start] <= '9';
+}
+
+bool looks_like_date(const std::string_view cell) {
+  const std::size_t first = cell.find_first_not_of(digits);
+  if (first == 0 || first == 3 || first > 4 || cell.find_first_of("-/.") != first)
+    return false;
+  const std::size_t second = cell.find(cell[first], first + 1);
+  return second > first + 1 && second <= first + 4 && second + 1 < cell.size() &&
+         digits.find(cell[second + 1]) != digits.npos &&
+         // In 1.234.567 the points group thousands.
+         (second < first + 4 || digits.find(cell[first + 1]) == digits.npos) &&
+         cell.substr(0, second).find_first_of(", \t;|") == cell.npos &&
+         cell.find_first_of(",;|\t") == cell.npos;
+}
+
+bool looks_like_clock(const std::string_view cell) {
+  const std::size_t first = cell.find_first_not_of(digits);
+  return (first == 1 || first == 2) && cell[first] == ':' &&
+         cell.find_first_of(",;|\t") == cell.npos;
+}
+
+bool is_one_of(const std::string_view word, const std::string_view list) {
+  return !word.empty() && word.find(' ') == word.npos &&
+         list.find(' ' + std::string(word) + ' ') != list.npos;
+}
+
+std::string quoted_start(const std::string_view text) {
+  std::size_t length = std::min<std::size_t>(text.size(), 40);
+  while (length < text.size() && (text[length] & 0xC0) == 0x80)
+    ++length;
+  return '\'' + std::string(text.substr(0, length)) + (length < text.size() ? "...'" : "'");
 }
 
 } // namespace adelm

@@ -19,6 +19,10 @@ using namespace std::string_view_literals;
 
 constexpr std::size_t block_size = 1 << 16;
 constexpr std::size_t line_limit = 1 << 26;
+/// Tables and meshes pack to no less than a hundredth, but gzip can reach a thousandth. Beyond the
+/// given size, so much repetition shows at once that a file holds nothing to read.
+constexpr std::size_t packing_limit = 200;
+constexpr std::size_t size_free_of_packing_limit = 1 << 25;
 constexpr std::string_view utf8_mark = "\xEF\xBB\xBF";
 constexpr char dos_end_of_file = '\x1A';
 
@@ -113,6 +117,12 @@ public:
     if (const char *encoding = n_read == 0 ? wide_encoding(bytes) : nullptr)
       converter = std::make_unique<Converter>(encoding);
     check_size(n_read += n_new);
+    if (const auto n_packed = gzoffset(file.get());
+        n_packed > 0 && n_read > size_free_of_packing_limit + packing_limit * n_packed)
+      throw InputError(
+          fmt::format("'{}' unpacks to more than the limit of {} times its size. If it "
+                      "is sound, unpack it first.",
+                      path, packing_limit));
 
     if (!converter) {
       text += bytes;

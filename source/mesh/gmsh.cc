@@ -1,6 +1,7 @@
 #include <adelm/mesh/gmsh.h>
 
 #include <adelm/errors.h>
+#include <adelm/input/memory_limit.h>
 #include <adelm/input/text_file.h>
 #include <adelm/mesh/cell_builder.h>
 
@@ -16,7 +17,10 @@ namespace adelm {
 
 namespace {
 
-constexpr std::size_t largest_file = 2'000'000'000;
+/// A mesh takes more than 16 times the size of its file, once it has been set up.
+std::size_t largest_file() {
+  return std::min<std::size_t>(2'000'000'000, memory_limit() / 16);
+}
 /// Every rank holds the whole coarse mesh.
 constexpr std::size_t most_cells = 10'000'000;
 
@@ -179,12 +183,13 @@ std::string read_content(const std::string &path) {
   stream.width(16);
   stream >> section >> version >> is_binary;
   if (section != "$MeshFormat" || is_binary != 1)
-    return read_text_file(path, largest_file);
+    return read_text_file(path, largest_file());
   std::error_code error;
   const std::size_t size = std::filesystem::file_size(path, error);
-  if (error || size > largest_file)
-    throw InputError(fmt::format("The binary mesh '{}' must be a regular file of at most {} bytes.",
-                                 path, largest_file));
+  if (error || size > largest_file())
+    throw InputError(
+        fmt::format("The binary mesh '{}' must be a regular file within the limit of {} bytes.",
+                    path, largest_file()));
   std::string content(size, '\0');
   if (!stream.seekg(0).read(content.data(), static_cast<std::streamsize>(size)))
     throw InputError(fmt::format("Cannot read '{}' to its end.", path));

@@ -2,6 +2,7 @@
 
 #include <adelm/errors.h>
 #include <adelm/input/cells.h>
+#include <adelm/input/memory_limit.h>
 #include <adelm/mesh/gmsh_scanner.h>
 
 #include <fmt/format.h>
@@ -16,6 +17,9 @@ namespace {
 
 /// Leaves room above for the ids of faces in several groups.
 constexpr int largest_group_number = 1'000'000'000;
+
+/// Less than a cell takes in a run, and several times what it takes here.
+constexpr std::size_t bytes_per_element = 600;
 
 struct ElementType {
   ElementShape shape;
@@ -164,6 +168,8 @@ private:
 
   void read_node_tag() {
     const std::int64_t tag = read_tag();
+    if (node_indices.size() == most_entries)
+      in.fail(fmt::format("there are more nodes than the limit of {}", most_entries));
     if (!node_indices.try_emplace(tag, node_indices.size()).second)
       in.fail(fmt::format("node {} is listed twice", tag));
   }
@@ -234,6 +240,8 @@ private:
       if (k < topology(type.shape).n_corners)
         element.corners[k] = index->second;
     }
+    if (file.elements.size() == most_entries)
+      in.fail(fmt::format("there are more elements than the limit of {}", most_entries));
     file.elements.push_back(element);
   }
 
@@ -276,6 +284,7 @@ private:
 
   GmshScanner in;
   GmshFile file;
+  const std::size_t most_entries = memory_limit() / bytes_per_element;
   bool is_version_4 = false;
   std::unordered_map<std::int64_t, int> node_indices;
   std::map<std::vector<int>, int> group_indices;

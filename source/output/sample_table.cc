@@ -1,6 +1,6 @@
 #include <adelm/output/sample_table.h>
 
-#include <adelm/input/sample_points.h>
+#include <adelm/data/sample_points.h>
 #include <adelm/parallel/collective.h>
 
 #include <fmt/format.h>
@@ -46,7 +46,7 @@ void SampleTable::read_and_share(const std::string &points_file, Screen &screen)
     const std::string key = "Output/Sample points file: ";
     std::vector<std::string> warnings;
     try {
-      all = read_sample_points(points_file, dimension);
+      all = read_sample_points(points_file, dimension, warnings);
     } catch (const InputError &error) {
       throw InputError(key + error.what());
     }

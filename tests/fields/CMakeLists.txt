@@ -1,6 +1,3 @@
-adelm_add_test(gridded_data SOURCES ascii_data.cc cf_conventions.cc)
-target_include_directories(test_gridded_data SYSTEM PRIVATE ${NETCDF_INCLUDE_DIR})
-target_link_libraries(test_gridded_data PRIVATE ${NETCDF_LIBRARY})
 adelm_add_test(fields SOURCES expression_syntax.cc expression_values.cc features.cc field_kinds.cc
                                 named_data.cc)
 foreach(plugin plugin future_plugin)

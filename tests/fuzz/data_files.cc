@@ -1,6 +1,5 @@
 #include <adelm/data/data_field.h>
 #include <adelm/errors.h>
-#include <adelm/input/sample_points.h>
 
 #include <unistd.h>
 
@@ -42,13 +41,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_
   const std::string path =
       std::filesystem::temp_directory_path() / ("adelm_fuzz_" + std::to_string(getpid()));
   std::ofstream(path, std::ios::binary).write(reinterpret_cast<const char *>(data), size);
-  for (int use = 0; use < 9; ++use)
+  for (int use = 0; use < 6; ++use)
     try {
-      const int dimension = 1 + use % 3;
-      if (use < 3)
-        read_sample_points(path, dimension);
-      else
-        read_as_field(path, dimension, use < 6);
+      read_as_field(path, 1 + use % 3, use < 3);
     } catch (const InputError &) {
     }
   std::filesystem::remove(path);

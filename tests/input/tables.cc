@@ -1,6 +1,6 @@
 #include <support/input_files.h>
 
-#include <adelm/input/sample_points.h>
+#include <adelm/data/sample_points.h>
 #include <adelm/input/text_file.h>
 
 #include <zlib.h>
@@ -59,11 +59,29 @@ TEST_F(TextFile, RefusesWhatIsNoWholeText) {
   EXPECT_TRUE(is_refused([&] { read_text_file(path(""), 10); }, "is a directory"));
 }
 
+TEST_F(TextFile, RefusesAGzipBombEarly) {
+  const std::string megabyte = gzipped(std::string(1 << 20, '\n'));
+  std::string bomb;
+  for (int i = 0; i < 4096; ++i)
+    bomb += megabyte;
+  LineReader lines(write("bomb", bomb), std::size_t(1) << 40);
+  EXPECT_TRUE(is_refused(
+      [&] {
+        for (std::string_view line; lines.next(line);)
+          ;
+      },
+      "limit of 200 times its size"));
+  EXPECT_LT(lines.line_number(), 64 << 20);
+}
+
 class SamplePoints : public WithFiles {
 protected:
-  std::vector<Point> read(const std::string &text, const int dimension = 2) const {
-    return read_sample_points(write("points.csv", text), dimension);
+  std::vector<Point> read(const std::string &text, const int dimension = 2) {
+    warnings.clear();
+    return read_sample_points(write("points.csv", text), dimension, warnings);
   }
+
+  std::vector<std::string> warnings;
 };
 
 TEST_F(SamplePoints, AreTheSameHoweverTheyWereSaved) {
@@ -79,8 +97,30 @@ TEST_F(SamplePoints, AreTheSameHoweverTheyWereSaved) {
            "# y x\n  -1.5   0.25 # first\n5D-1 1200\n",
            "lat,lon,,\n-1.5,0.25,,\n0.5,1200,,\n",
            ",x,y\n0,0.25,-1.5\n1,1200,0.5\n",
-       })
+           "station,x,y\n,m,m\nPier,0.25,-1.5\nBuoy,1200,0.5\n",
+           "lat_dd,long_dd\n-1.5,0.25\n0.5,1200\n",
+           "decimalLatitude,decimalLongitude,date\n-1.5,0.25,2024-01-31\n0.5,1200,\n",
+           "Northing (m) Easting (m)\n-1.5 0.25\n0.5 1200\n",
+           "Latitude,54.3\nLongitude,3.2\n\nPOINT_Y,POINT_X\n-1.5,0.25\n0.5,1200\n",
+           "z,x\n-1.5,0.25\n0.5,1200\n",
+       }) {
     EXPECT_EQ(read(text), expected) << text;
+    EXPECT_TRUE(warnings.empty()) << text;
+  }
+}
+
+TEST_F(SamplePoints, GuessesAndUnitsAreWarnedOf) {
+  for (const auto &[text, words] : std::vector<std::array<std::string, 2>>{
+           {"a,b\n3,7\n", "'a' as x and 'b' as y"},
+           {"name,north,east\nPier,7,3\n", "'east' as x and 'north' as y"},
+           {"start_lat,start_lon\n7,3\n", "'start_lon' as x"},
+           {"x_km,y\n3,7\n", "'km', but its numbers are taken as they stand"},
+           {"x,y\ncm,m\n300,7\n", "converted to metres"},
+           {"x,depth\n3,7\n", "with the sign that they have"}}) {
+    EXPECT_EQ(read(text), (std::vector<Point>{{3, 7, 0}})) << text;
+    ASSERT_EQ(warnings.size(), 1) << text;
+    EXPECT_NE(warnings[0].find(words), std::string::npos) << warnings[0];
+  }
 }
 
 TEST_F(SamplePoints, HaveAsManyCoordinatesAsTheProblem) {
@@ -100,6 +140,10 @@ TEST_F(SamplePoints, DoubtfulTablesAreRefusedWithTheCause) {
            {"x,value\n1,2\n", "lacks one of the columns x,y"},
            {"x,y,x\n1,2,3\n", "more than one column"},
            {"1,two\n3,4\n", "neither a header nor a row"},
+           {"x,y,c\nhere,there,2\n3,4,5\n", "neither a header nor a row"},
+           {"r,theta\n1,2\n", "polar"},
+           {"time,value\n1,2\n", "lacks one of the columns x,y"},
+           {"lat,lon (°W)\n1,2\n", "degrees east"},
            {"x,y\n", "has no points"}})
     EXPECT_TRUE(is_refused([&] { read(table[0]); }, table[1])) << table[0];
 }

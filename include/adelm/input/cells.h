@@ -20,7 +20,20 @@ bool split_cells(std::string_view row, char separator, std::vector<std::string_v
 /// The number that fills a cell. It may have a decimal comma, or Fortran's exponent D.
 std::optional<double> parse_number(std::string_view cell);
 
-/// A column's name as names are compared: in lower case, and without a unit in brackets.
-std::string column_key(std::string_view name);
+/// Whether a cell stands for a missing value: it is empty, or as in NA, #N/A, null and "-".
+bool is_missing_mark(std::string_view cell);
+
+/// Whether a cell starts with a digit, after any sign, point or mark of a detection limit.
+bool starts_like_number(std::string_view cell);
+
+/// Whether a cell starts as 2024-01-31, 31.1.24 or 31-Jan-2024 do, or as 12:30 does.
+bool looks_like_date(std::string_view cell);
+bool looks_like_clock(std::string_view cell);
+
+/// The list has a blank before and after each word.
+bool is_one_of(std::string_view word, std::string_view list);
+
+/// The start of a text in quotes, for a message.
+std::string quoted_start(std::string_view text);
 
 } // namespace adelm

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <adelm/input/table_layout.h>
 #include <adelm/input/text_file.h>
 
 #include <optional>
@@ -9,12 +10,7 @@
 
 namespace adelm {
 
-/// The direction (0 to 2) that a column of this key holds, as for "x" or "latitude".
-std::optional<int> coordinate_of_column(std::string_view key);
-
-/// Reads a table of coordinates and other columns row by row, and works out how it was saved: the
-/// separator, the decimal mark, and which lines above the first row are titles or the header.
-/// Throws InputError, naming file and line.
+/// Reads a table row by row, however it was saved. Throws InputError, naming file and line.
 class TableReader {
 public:
   explicit TableReader(const std::string &path);
@@ -22,41 +18,47 @@ public:
   /// All lines above the first row.
   const std::vector<std::string> &preamble() const { return lines_above; }
 
-  /// The column_key() of each column; empty without a header.
-  const std::vector<std::string> &keys() const { return column_keys; }
+  /// One for each column, so none if the file has no rows. They are empty without a header.
+  const std::vector<ColumnName> &names() const { return layout.names; }
+  bool has_header() const { return layout.has_header; }
 
-  /// Zero if the file has no rows.
-  std::size_t n_columns() const { return width; }
-
-  /// The columns that the header names as the coordinates; empty unless it names them all.
-  std::vector<std::size_t> coordinate_columns(int dimension) const;
+  /// "'u'", or "3" for a column without a name.
+  std::string label(std::size_t column) const;
 
   /// Moves to the next row, skipping comments and blank rows. False after the last.
   bool next_row();
 
-  /// Of the current row. It may be NaN or infinite.
-  double number(std::size_t column);
+  /// Of the current row, or else of the first. Empty also if the row ends before it.
+  std::string_view cell(std::size_t column) const;
+  bool has_cell(const std::size_t column) const { return column < cells.size(); }
 
-  /// Throws InputError for the current row.
+  /// It may be NaN or infinite.
+  std::optional<double> number(std::size_t column);
+
+  /// The message that a cell of the current row is no number.
+  std::string no_number(std::size_t column) const;
+
+  /// A message about the current row.
+  std::string message(std::string_view cause) const;
   [[noreturn]] void fail(std::string_view cause) const;
+
+  const std::string path;
 
 private:
   bool next_line();
-  bool is_comment();
-  bool accept_as_first_row();
-  bool accept_header(std::string_view header, char candidate, bool needs_coordinate);
-  void split_row();
+  bool is_comment() const;
+  void pass_over_line();
+  void split_line();
   void check_decimal_mark(std::string_view cell);
 
-  std::string path;
   LineReader lines;
   std::string_view line;
   std::vector<std::string_view> cells;
   std::vector<std::string> lines_above;
-  std::vector<std::string> column_keys;
-  std::size_t width = 0;
-  char separator = ',';
+  TableLayout layout;
   bool row_is_pending = false;
+  std::size_t n_bytes_in_rows = 0;
+  std::size_t n_other_bytes = 0;
 
   /// The last line with each decimal mark, and a number such as 1,234 while no other explains it.
   std::size_t line_with_point = 0;
