@@ -31,6 +31,8 @@ public:
   AsciiData(const std::string &path, const DataFiles &request, const FieldContext &context)
       : path(path) {
     TableReader table(path);
+    if (const std::string doubt = table.doubt(); !doubt.empty())
+      warn_once(context, doubt);
     TableContents contents(table, request, context);
     const std::vector<std::size_t> components = choose_components(table, contents, context);
     read_axes(table, contents, context);
@@ -137,7 +139,7 @@ private:
     }
     const TableColumn &rows = contents.times.rows;
     const bool is_constant = rows.is_constant();
-    if (!is_constant && rows.first_gap.empty() && !contents.times.could_be_values())
+    if (!is_constant && rows.first_gap.empty() && !contents.times.is_doubtful())
       warn_once(context, fmt::format("'{}' has each point once, at a time of its own. These times "
                                      "are left out, and the values hold at all times.",
                                      path));

@@ -57,6 +57,7 @@ AxisColumns choose_columns(const TableReader &table, const int dimension) {
   }
   std::erase_if(columns, [&](const std::size_t c) { return std::ranges::count(axes, c) > 0; });
   fill_by_position(table, columns, dimension, axes);
+  refuse_spherical(table, axes);
   return axes;
 }
 
@@ -69,6 +70,8 @@ std::vector<Point> read_sample_points(const std::string &path, const int dimensi
     throw InputError(fmt::format("'{}' has no points: expected a header such as x,y and rows of "
                                  "numbers below it.",
                                  path));
+  if (const std::string doubt = table.doubt(); !doubt.empty())
+    warnings.push_back(doubt);
   const AxisColumns axes = choose_columns(table, dimension);
   if (const std::string guess = guessed_axes(table, axes); !guess.empty())
     warnings.push_back(

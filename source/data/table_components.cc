@@ -34,8 +34,8 @@ Indices value_columns(const TableReader &table, const TableContents &contents,
         (table.has_header() && name.text.empty() && (c == 0 || !column.has_numbers)))
       continue;
     const bool is_time =
-        std::ranges::count(contents.times.columns, c) > 0 && !contents.times.could_be_values();
-    if (is_time)
+        std::ranges::count(contents.times.columns, c) > 0 && !contents.times.is_doubtful();
+    if (is_time && (c + 1 < table.names().size() || columns.size() + labelling.size() > 0))
       continue;
     if (!column.has_numbers && !column.has_spoilt_numbers)
       without_numbers.push_back(c);

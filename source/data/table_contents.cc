@@ -135,11 +135,34 @@ bool TableContents::is_axis(const std::size_t column) const {
          (has_time_axis && std::ranges::count(times.columns, column) > 0);
 }
 
+std::optional<AxisColumns> TableContents::leading_columns() const {
+  const std::vector<ColumnName> &names = table.names();
+  // Any column is a grid in 1D, so there the time has to count for more.
+  if (std::ssize(names) <= n_axes || (n_axes == 1 && times.exists() && !times.is_doubtful()))
+    return std::nullopt;
+  std::vector<std::size_t> first;
+  for (int c = 0; c < std::ssize(names); ++c) {
+    const std::optional<int> d = names[c].axis();
+    const bool is_named = d && names[c].plainness != ColumnName::among_other_words;
+    if (c >= n_axes ? is_named && *d < std::min(n_axes, 2)
+                    : std::ranges::count(times.columns, c) > 0 || names[c].is_velocity_letter ||
+                          (d && *d != c && (*d != 2 || c != n_axes - 1)))
+      return std::nullopt;
+    if (c < n_axes)
+      first.push_back(c);
+  }
+  AxisColumns found;
+  fill_by_position(table, first, n_axes, found);
+  return found;
+}
+
 void TableContents::plan_axes(const int dimension) {
   const std::vector<ColumnName> &names = table.names();
   n_axes = declared.empty() || times.exists() ? dimension : static_cast<int>(declared.size());
   if (n_axes != dimension && (n_axes != 3 || dimension != 2))
     fail(fmt::format("holds a grid in {}D, but the problem is {}D", n_axes, dimension));
+
+  leading = leading_columns();
 
   // A steady table may list a coordinate as a value too.
   std::vector<bool> allowed = all_but(surely_values(table, listed), table);
@@ -174,6 +197,8 @@ void TableContents::plan_axes(const int dimension) {
     axes[vertical_direction] = std::exchange(vertical, std::nullopt);
   unnamed.resize(std::min<std::size_t>(unnamed.size(), std::max(0, n_axes - count(axes))));
   if (needs_all && (count(axes) == 0 || std::ssize(unnamed) + count(axes) == n_axes)) {
+    if (std::ssize(unnamed) + count(axes) < n_axes && leading)
+      axes = *leading;
     if (std::ssize(unnamed) + count(axes) < n_axes)
       fail(fmt::format("has {} column(s), but needs {} for the coordinates and more for the "
                        "values. A series in time needs a header such as time,value",
@@ -186,9 +211,10 @@ void TableContents::plan_axes(const int dimension) {
 
 void TableContents::read_rows() {
   for (std::size_t c = 0; c < table.names().size(); ++c)
-    if (listed.empty() || std::ranges::count(axes, c) + std::ranges::count(listed, c) +
-                                  std::ranges::count(unnamed, c) + (c == vertical) >
-                              0)
+    if (listed.empty() || (leading && c < std::size_t(n_axes)) ||
+        std::ranges::count(axes, c) + std::ranges::count(listed, c) +
+                std::ranges::count(unnamed, c) + (c == vertical) >
+            0)
       columns[c];
   // Putting the rows in order takes two more numbers for each.
   const std::size_t row_limit =
@@ -207,11 +233,14 @@ void TableContents::read_rows() {
     if (times.exists())
       times.add(table);
   }
+  times.settle_order();
 }
 
-/// Those with the fewest guesses come first.
+/// After the reading by position, those with the fewest guesses come first.
 std::vector<TableContents::Choice> TableContents::choices() const {
   std::vector<Choice> all;
+  if (leading)
+    all = {{*leading, false}, {*leading, times.exists()}};
   for (auto end = unnamed.begin();; ++end) {
     for (const bool has_vertical : {false, true})
       for (const bool has_time : {false, true}) {
@@ -247,7 +276,13 @@ void TableContents::choose_grid() {
   TableGrid grid(n_rows);
   const std::vector<Choice> all = choices();
   const auto fitting = std::ranges::find_if(all, [&](const Choice &choice) {
-    return std::ranges::all_of(columns_of(choice), is_complete) && grid.fit(columns_of(choice));
+    if (!std::ranges::all_of(columns_of(choice), is_complete) || !grid.fit(columns_of(choice)))
+      return false;
+    // A guessed axis with one node shows nothing.
+    for (int d = 0; d < 3; ++d)
+      if (choice.axes[d] && choice.axes[d] != axes[d] && grid.axes[d].size() == 1)
+        return false;
+    return true;
   });
   // What is wrong is told of the axes that the header names.
   const Choice choice =
@@ -257,6 +292,7 @@ void TableContents::choose_grid() {
                    needs_time || (times.exists() && table.names()[times.columns[0]].text != "T")};
   axes = choice.axes;
   has_time_axis = choice.has_time;
+  refuse_spherical(table, axes);
   if (fitting == all.end()) {
     for (const TableColumn *column : columns_of(choice))
       if (column != nullptr)

@@ -21,20 +21,6 @@ std::string compass_word(const ColumnName &name) {
   return name.is_geographic() ? units : "";
 }
 
-/// An r may stand for the x of a problem with axial or radial symmetry.
-void refuse_spherical(const TableReader &table, const AxisColumns &axes) {
-  const auto meaning_of = [&](const std::optional<std::size_t> column) {
-    return column ? table.names()[*column].meaning : Meaning::unknown;
-  };
-  const bool is_symmetric = !axes[2] && (!axes[1] || table.names()[*axes[1]].axis() == 2);
-  for (const std::optional<std::size_t> column : axes)
-    if (column && (meaning_of(column) == Meaning::angle ||
-                   (meaning_of(column) == Meaning::radius && !is_symmetric)))
-      throw InputError(fmt::format("'{}' has spherical or polar coordinates, by its column {}; "
-                                   "only Cartesian ones and longitudes and latitudes can be read.",
-                                   table.path, table.label(*column)));
-}
-
 } // namespace
 
 AxisColumns named_axes(const TableReader &table, const std::vector<bool> &allowed) {
@@ -55,7 +41,9 @@ AxisColumns named_axes(const TableReader &table, const std::vector<bool> &allowe
     }
   // A name such as lat_heat is no coordinate, unless the other one is there too.
   for (const int d : {0, 1})
-    if (!axes[1 - d] && axes[d] && names[*axes[d]].plainness == ColumnName::among_other_words)
+    if (const std::optional<std::size_t> c = axes[d], other = axes[1 - d];
+        c && names[*c].plainness == ColumnName::among_other_words &&
+        (!other || names[*other].is_geographic() != names[*c].is_geographic()))
       axes[d].reset();
   for (int d = 0; d < 3; ++d)
     if (axes[d] && is_tied[d])
@@ -80,7 +68,19 @@ void fill_by_position(const TableReader &table, std::vector<std::size_t> columns
   for (int d = 0; d < n && next != columns.end(); ++d)
     if (!axes[d])
       axes[d] = *next++;
-  refuse_spherical(table, axes);
+}
+
+void refuse_spherical(const TableReader &table, const AxisColumns &axes) {
+  const auto meaning_of = [&](const std::optional<std::size_t> column) {
+    return column ? table.names()[*column].meaning : Meaning::unknown;
+  };
+  const bool is_symmetric = !axes[2] && (!axes[1] || table.names()[*axes[1]].axis() == 2);
+  for (const std::optional<std::size_t> column : axes)
+    if (column && (meaning_of(column) == Meaning::angle ||
+                   (meaning_of(column) == Meaning::radius && !is_symmetric)))
+      throw InputError(fmt::format("'{}' has spherical or polar coordinates, by its column {}; "
+                                   "only Cartesian ones and longitudes and latitudes can be read.",
+                                   table.path, table.label(*column)));
 }
 
 std::string guessed_axes(const TableReader &table, const AxisColumns &axes) {

@@ -13,12 +13,35 @@
 namespace adelm {
 namespace {
 
+constexpr std::string_view digits = "0123456789";
+
 std::optional<Instant> date_in(const std::string_view text) {
   // In 01-02-03 no part is surely the year.
-  const std::size_t n_digits = text.find_first_not_of("0123456789");
+  const std::size_t n_digits = text.find_first_not_of(digits);
   if (n_digits < 4 && text[n_digits] == '-' && starts_like_number(text.substr(n_digits + 1)))
     return std::nullopt;
   return parse_date(text, Calendar::standard);
+}
+
+/// The marks in a date such as 1/31/2024 or 31-01-2024. Nothing for any other text.
+std::optional<std::pair<std::size_t, std::size_t>> marks_before_year(const std::string_view text) {
+  const std::size_t first = text.find_first_not_of(digits);
+  const std::size_t second = text.find_first_not_of(digits, first + 1);
+  if (first > 2 || second > first + 3 || text[first] != text[second] ||
+      (text[first] != '/' && text[first] != '-') ||
+      std::min(text.find_first_not_of(digits, second + 1), text.size()) != second + 5)
+    return std::nullopt;
+  return std::pair(first, second);
+}
+
+std::string with_year_first(const std::string_view text, const bool day_is_first) {
+  const auto marks = marks_before_year(text);
+  if (!marks)
+    return std::string(text);
+  const auto [first, second] = *marks;
+  const std::string_view a = text.substr(0, first), b = text.substr(first + 1, second - first - 1);
+  return fmt::format("{}-{}-{}{}", text.substr(second + 1, 4), day_is_first ? b : a,
+                     day_is_first ? a : b, text.substr(second + 5));
 }
 
 /// As 20200131, with perhaps the hour, minute and second after it.
@@ -49,9 +72,11 @@ TableTimes::TableTimes(const TableReader &table, const std::vector<bool> &allowe
     return;
   const ColumnName &name = table.names()[columns[0]];
   subject = fmt::format("column {} of '{}'", table.label(columns[0]), table.path);
-  is_letter = form == Form::number && name.plainness == ColumnName::letter;
+  has_weak_name = form == Form::number && units.empty() && name.units.empty() &&
+                  (name.plainness == ColumnName::letter || name.meaning >= Meaning::year);
   must_have_epoch = name.meaning == Meaning::date;
   if (form == Form::date) {
+    order_is_open = marks_before_year(table.cell(columns[0])).has_value();
     for (const std::size_t column : columns)
       if (zone.empty() && table.names()[column].meaning <= Meaning::date)
         zone = zone_in(table.names()[column].units);
@@ -126,8 +151,10 @@ void TableTimes::choose_columns(const TableReader &table, const std::vector<bool
       }
 }
 
-std::optional<Instant> TableTimes::date_of_row(TableReader &table) const {
+std::optional<Instant> TableTimes::date_of_row(TableReader &table, const bool day_is_first) const {
   std::string text(form == Form::clock ? "2000-01-01" : table.cell(columns[0]));
+  if (order_is_open)
+    text = with_year_first(text, day_is_first);
   std::size_t next = form == Form::clock ? 0 : 1;
   if (form == Form::parts)
     for (; next < 3; ++next)
@@ -149,24 +176,40 @@ std::optional<Instant> TableTimes::date_of_row(TableReader &table) const {
   return date;
 }
 
-void TableTimes::add(TableReader &table) {
-  if (form == Form::number) {
-    rows.add(table, columns[0]);
-    return;
-  }
-  const std::optional<Instant> date = date_of_row(table);
+void TableTimes::add_date(TableReader &table, const bool day_is_first, TableColumn &column) {
+  const std::optional<Instant> date = date_of_row(table, day_is_first);
   if (date && !epoch)
     epoch = Instant{date->day, 0};
-  rows.numbers.push_back(date && epoch ? date->seconds_since(*epoch) : NAN);
-  if (!date && rows.first_gap.empty()) {
+  column.numbers.push_back(date && epoch ? date->seconds_since(*epoch) : NAN);
+  if (!date && column.first_gap.empty()) {
     std::string text;
-    for (const std::size_t column : columns)
-      text.append(text.empty() ? "" : " ").append(table.cell(column));
-    rows.first_gap = table.message(
+    for (const std::size_t c : columns)
+      text.append(text.empty() ? "" : " ").append(table.cell(c));
+    column.first_gap = table.message(
         fmt::format("{} is no date with one meaning; write it as in 2024-01-31T12:00:00, with any "
                     "zone as in +01:00",
                     quoted_start(text)));
   }
+}
+
+void TableTimes::add(TableReader &table) {
+  if (form == Form::number)
+    rows.add(table, columns[0]);
+  else
+    add_date(table, true, rows);
+  if (order_is_open)
+    add_date(table, false, month_first);
+}
+
+void TableTimes::settle_order() {
+  if (!order_is_open || !month_first.first_gap.empty())
+    return;
+  if (!rows.first_gap.empty())
+    std::swap(rows, month_first);
+  else if (rows.numbers != month_first.numbers)
+    rows.first_gap = fmt::format("The dates in the {} could have the day or the month first; write "
+                                 "them as in 2024-01-31T12:00:00.",
+                                 subject);
 }
 
 RecordTimes TableTimes::times(std::vector<double> numbers, const FieldContext &context) const {

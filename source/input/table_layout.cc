@@ -132,9 +132,10 @@ std::optional<std::vector<ColumnName>> header_in(const std::string_view line, co
 Cells units_in(const std::string_view line, const char separator, const std::size_t n_columns) {
   Cells cells = labels_of(line, separator, false);
   const auto is_name_or_value = [](const std::string_view cell) {
-    const std::optional<double> number = parse_number(cell);
-    return number ? !(*number > 0 && *number <= 1)
-                  : ColumnName(cell).axis() && !looks_like_units(cell);
+    if (const std::optional<double> number = parse_number(cell))
+      return !(*number > 0 && *number <= 1);
+    return looks_like_date(cell) || cell.starts_with('#') ||
+           (ColumnName(cell).axis() && !looks_like_units(cell));
   };
   if (cells.size() > n_columns || (separator == ' ' && cells.size() < n_columns) ||
       std::ranges::none_of(cells, looks_like_units) || std::ranges::any_of(cells, is_name_or_value))
@@ -201,7 +202,7 @@ public:
         break;
     Cells cells = cells_of(row, separator, 0);
     cells = cells_of(row, separator, cells.size() - 1);
-    return TableLayout{separator, std::vector<ColumnName>(cells.size()), false, {}};
+    return TableLayout{separator, std::vector<ColumnName>(cells.size()), false, {}, {}};
   }
 
 private:
@@ -223,7 +224,7 @@ private:
     // "days" could be a name too.
     if (!names || (i > 0 && !units_in(above[i], separator, names->size()).empty() && header(i - 1)))
       return std::nullopt;
-    TableLayout layout = {row_separator, *names, true, {}};
+    TableLayout layout = {row_separator, *names, true, {}, {}};
     tell_minutes_from_months(layout.names);
 
     const Cells units =
@@ -235,9 +236,13 @@ private:
             is_remark(above[i + 1]) ? ColumnName::Place::brackets : ColumnName::Place::row;
       }
     for (const std::size_t text : texts)
-      if (text > i + !units.empty() &&
-          std::ranges::any_of(cells_of(above[text], row_separator, 0), is_number))
-        layout.stray_line = above[text];
+      if (text > i + !units.empty()) {
+        const Cells cells = cells_of(above[text], row_separator, 0);
+        if (std::ranges::any_of(cells, is_number) || std::ranges::any_of(cells, looks_like_date))
+          layout.stray_line = above[text];
+        else if (units.empty() && above[text].find_first_not_of("-=_+:;,| \t") != row.npos)
+          layout.ignored_line = above[text];
+      }
     return layout;
   }
 

@@ -51,6 +51,14 @@ TableReader::TableReader(const std::string &path) : path(path), lines(path, size
   }
 }
 
+std::string TableReader::doubt() const {
+  return layout.ignored_line.empty()
+             ? ""
+             : fmt::format("the line {} under the header of '{}' holds no known units, and is "
+                           "passed over.",
+                           quoted_start(layout.ignored_line), path);
+}
+
 std::string TableReader::label(const std::size_t column) const {
   return names()[column].text.empty() ? std::to_string(column + 1)
                                       : quoted_start(names()[column].text);

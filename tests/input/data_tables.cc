@@ -154,6 +154,8 @@ TEST_F(AsciiData, GaugeIsTheSameHoweverItsTimesAreWritten) {
         "2024-02-28 22:00 0\n2024-03-01 01:00 27\n",
         ",c\n2024-02-28 23:00:00+01:00,0\n2024-03-01 02:00:00+01:00,27\n",
         "Gauge 7\ntime c\n2024-02-28 22:00 0\n2024-03-01 01:00 27\n",
+        "Date,c\n2/28/2024 10:00 PM,0\n3/1/2024 1:00 AM,27\n",
+        "Date,c\n28/02/2024 22:00,0\n01/03/2024 01:00,27\n",
         "Datum;Wert\n28.02.2024 22:00;0\n01.03.2024 01:00;27\n",
         "Date\tTime (UTC-5)\tc\n2024-02-28\t17:00\t0\n2024-02-29\t20:00\t27\n",
         "year,month,day,hour,c\n2024,2,28,22,0\n2024,3,1,1,27\n",
@@ -190,6 +192,10 @@ TEST_F(AsciiData, TimesAndDepthsAreAxesOnlyWherePointsRepeat) {
   EXPECT_LT(error(steady), 1e-13);
   EXPECT_TRUE(warns("y,c\n0,1\n1,3\n", "has no column x"));
   EXPECT_LT(error([](const Point &x, double) { return 1 + 2 * x[1]; }), 1e-15);
+  use_dimension(3);
+  read("lon,lat,depth,theta,S\n" + rows("{0},{1},{2},{3},35\n", {0, 1}),
+       {.paths = {}, .variables = {"S"}});
+  EXPECT_EQ(value({}), 35);
   use_dimension(1);
   EXPECT_EQ(read("time,depth,c\n0,0,0\n0,1,1\n1,0,2\n1,1,3\n"), "");
   EXPECT_LT(error([](const Point &x, const double t) { return x[0] + 2 * t; }), 1e-15);
@@ -208,8 +214,10 @@ TEST_F(AsciiData, AxesFollowTheirNamesOrElseTheirPlacesWithAWarning) {
     EXPECT_TRUE(warns(header + rows("{1},{0},{3}\n"), words));
     EXPECT_LT(error(steady), 1e-13) << header;
   }
-  EXPECT_TRUE(warns("a,b,c\n" + rows("{0},{1},{3}\n"), "'a' as x and 'b' as y"));
-  EXPECT_LT(error(steady), 1e-13);
+  for (const char *header : {"a,b,c\n", "a,b,z\n", "a,b,t\n", "x,b,lat_flux\n"}) {
+    EXPECT_TRUE(warns(header + rows("{0},{1},{3}\n"), "'b' as y"));
+    EXPECT_LT(error(steady), 1e-13) << header;
+  }
   EXPECT_EQ(read("# time in seconds\n" + rows("{0} {1} {3}\n")), "");
   EXPECT_LT(error(steady), 1e-13);
 }
@@ -266,6 +274,7 @@ TEST_F(AsciiData, RowOfUnitsIsAppliedAndUnitsInNamesAreWarnedOf) {
     EXPECT_EQ(read(header + body, {.paths = {}, .units = "mm/s"}), "");
     EXPECT_DOUBLE_EQ(value({}), 0.05);
   }
+  EXPECT_TRUE(warns("x,y,u,v\nMetro,Metro,Nudos,Nudos\n" + body, "holds no known units"));
   EXPECT_TRUE(warns("x [mm],y [mm],u [m/s],v [m/s]\n" + body, "'mm', but"));
   EXPECT_TRUE(is_bad("x,y,u,v\nm,m,psu,psu\n" + body, "no known velocity"));
   context.role = Role::source;
@@ -310,7 +319,9 @@ TEST_F(AsciiData, BadFilesAreRefusedWithTheCause) {
            {"0,1\n1,2\n", "header such as time,value"},
            {"time,c\n0,1\n1,2\n1,3\n", "row 3 more than once"},
            {"time,c\n0,\n0.5,2\n1,3\n", "from t = 0.5 to 1"},
-           {"date,c\n01/02/2024,1\n02/02/2024,2\n", "'01/02/2024' is no date with one meaning"},
+           {"date,c\n01/02/2024,1\n02/02/2024,2\n", "the day or the month first"},
+           {"date,c\n13/02/2024,1\n02/14/2024,2\n", "no date with one meaning"},
+           {"date,c\n2024-01-31,about 1\n2024-02-01,2\n", "neither a header nor a row"},
            {"date,c\n24-02-01,1\n24-02-02,2\n", "no date with one meaning"},
            {"date,c\n45322,1\n45323,2\n", "Set Data time units"},
            {"time,c\n20240131,1\n20240201,2\n", "Set Data time units"},

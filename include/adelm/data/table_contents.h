@@ -37,6 +37,7 @@ private:
     bool has_time = false;
   };
 
+  std::optional<AxisColumns> leading_columns() const;
   void plan_axes(int dimension);
   void read_rows();
   std::vector<Choice> choices() const;
@@ -49,6 +50,8 @@ private:
   std::vector<double> declared;
   int n_axes = 0;
   bool needs_time = false;
+  /// The reading by position alone, if the header does not speak against it.
+  std::optional<AxisColumns> leading;
   /// Those that become axes if the others do not tell the rows apart.
   std::optional<std::size_t> vertical;
   int vertical_direction = 2;

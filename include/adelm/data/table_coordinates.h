@@ -17,9 +17,13 @@ using AxisColumns = std::array<std::optional<std::size_t>, 3>;
 AxisColumns named_axes(const TableReader &table, const std::vector<bool> &allowed);
 
 /// Gives these columns to the first n directions that have none: in their order, unless their
-/// names say otherwise, as north and east do. Throws InputError for spherical coordinates.
+/// names say otherwise, as north and east do.
 void fill_by_position(const TableReader &table, std::vector<std::size_t> columns, int n,
                       AxisColumns &axes);
+
+/// Throws InputError if the axes are spherical or polar. An r may stand for the x of a problem with
+/// axial or radial symmetry.
+void refuse_spherical(const TableReader &table, const AxisColumns &axes);
 
 /// "'a' as x and 'b' as y", for those axes whose names do not say so themselves.
 std::string guessed_axes(const TableReader &table, const AxisColumns &axes);

@@ -14,11 +14,15 @@ public:
   TableTimes(const TableReader &table, const std::vector<bool> &allowed, std::string given_units);
 
   bool exists() const { return !columns.empty(); }
-  /// It is named T or t, as a temperature may be.
-  bool could_be_values() const { return is_letter; }
+  /// It has no more than a name such as T, day or mm, which values may have too.
+  bool is_doubtful() const { return has_weak_name; }
 
   /// Adds the table's current row to `rows`.
   void add(TableReader &table);
+
+  /// Dates such as 1/2/2024 are read both ways. After the last row, this keeps the order of day
+  /// and month that all of them allow, or else leaves a gap in `rows`.
+  void settle_order();
 
   /// From distinct numbers of `rows`. Throws InputError.
   RecordTimes times(std::vector<double> numbers, const FieldContext &context) const;
@@ -31,10 +35,14 @@ private:
   enum class Form { number, date, clock, parts };
 
   void choose_columns(const TableReader &table, const std::vector<bool> &allowed);
-  std::optional<Instant> date_of_row(TableReader &table) const;
+  std::optional<Instant> date_of_row(TableReader &table, bool day_is_first) const;
+  void add_date(TableReader &table, bool day_is_first, TableColumn &column);
 
   Form form = Form::number;
-  bool is_letter = false;
+  /// As `rows`, with the month first. Empty unless the order is open.
+  TableColumn month_first;
+  bool order_is_open = false;
+  bool has_weak_name = false;
   bool must_have_epoch = false;
   bool has_units_from_user;
   std::string units;

@@ -18,6 +18,8 @@ struct TableLayout {
   bool has_header = false;
   /// A line above the first row that is no title, header or row of units, but holds numbers.
   std::string stray_line;
+  /// A line of words under the header that might be meant as units.
+  std::string ignored_line;
 };
 
 /// The layout, if this line is the first row of a table under those lines.

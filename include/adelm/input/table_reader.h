@@ -22,6 +22,9 @@ public:
   const std::vector<ColumnName> &names() const { return layout.names; }
   bool has_header() const { return layout.has_header; }
 
+  /// A warning of a line under the header that was not understood. Empty if there is none.
+  std::string doubt() const;
+
   /// "'u'", or "3" for a column without a name.
   std::string label(std::size_t column) const;
 
