@@ -154,17 +154,22 @@ void CellFinder::add_part_in(const int cell, const Bounds &box,
   }
   if (piece.n == 0)
     return;
-  CellPart &part = parts.emplace_back(CellPart{cell, {{{1, 0}, {1, 0}}}});
-  for (int first = 0; first < piece.n; first += n_lanes) {
-    InverseMaps<2>::Trial trial;
-    trial.cell.fill(cell);
-    for (int lane = 0; lane < n_lanes; ++lane)
-      for (int d = 0; d < 2; ++d)
-        trial.x[d][lane] = piece.corners[std::min(first + lane, piece.n - 1)][d];
-    locator.maps.attempt({&trial, 1});
+  CellPart &part = parts.emplace_back(CellPart{cell, {}});
+  constexpr std::size_t n = std::tuple_size_v<decltype(piece.corners)>;
+  std::array<int, n> cells, faces;
+  std::array<std::array<double, n>, 2> x, xi;
+  cells.fill(cell);
+  for (int k = 0; k < std::ssize(cells); ++k)
     for (int d = 0; d < 2; ++d)
-      for (const double xi : trial.xi[d])
-        part.xi[d] = {std::min(part.xi[d].lower, xi), std::max(part.xi[d].upper, xi)};
+      x[d][k] = piece.corners[std::min(k, piece.n - 1)][d];
+  locator.maps.attempt({padded_to_lanes(piece.n),
+                        cells.data(),
+                        {x[0].data(), x[1].data()},
+                        {xi[0].data(), xi[1].data()},
+                        faces.data()});
+  for (int d = 0; d < 2; ++d) {
+    const auto [least, largest] = std::ranges::minmax(std::span(xi[d]).first(piece.n));
+    part.xi[d] = {least, largest};
   }
 }
 

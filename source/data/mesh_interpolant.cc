@@ -174,7 +174,9 @@ public:
     std::pair<std::size_t, double> faded[batch_size];
     std::size_t n_faded = 0;
     for (std::size_t i = 0; i < times.size; ++i)
-      if (places.cells[i] < 0) [[unlikely]] {
+      if (places.cells[i] >= 0) [[likely]]
+        __builtin_prefetch(nodes_of(places.cells[i]).data());
+      else {
         const RimPlace place = finder.nearest_on_rim({x[i], y[i], 0});
         places.cells[i] = place.cell;
         places.xi[0][i] = place.xi[0];

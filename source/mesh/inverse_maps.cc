@@ -3,6 +3,10 @@
 #include <adelm/mesh/multilinear.h>
 #include <adelm/mesh/vectors.h>
 
+#include <cassert>
+#include <cstdint>
+#include <limits>
+
 namespace adelm {
 namespace {
 
@@ -11,6 +15,15 @@ using Mask = decltype(Pack{} < Pack{});
 template <int dim>
 using Packs = std::array<Pack, dim>;
 
+/// One point in one cell for each lane, as in InverseMaps::Trials.
+template <int dim>
+struct Trial {
+  std::array<int, n_lanes> cell;
+  std::array<std::array<double, n_lanes>, dim> x;
+  std::array<std::array<double, n_lanes>, dim> xi;
+  std::array<int, n_lanes> face;
+};
+
 /// Towards a corner with a straight angle, the residual only falls fourfold in each iteration.
 constexpr int max_iterations = 40;
 
@@ -18,7 +31,7 @@ Pack larger(const Pack a, const Pack b) {
   return a > b ? a : b;
 }
 Pack magnitude(const Pack a) {
-  return larger(a, -a);
+  return reinterpret_cast<Pack>(reinterpret_cast<Mask>(a) & std::numeric_limits<std::int64_t>::max());
 }
 Pack clamp_to_cell(const Pack eta) {
   return -larger(-larger(eta, Pack{} - 1), Pack{} - 1);
@@ -76,8 +89,8 @@ struct Maps {
 /// at the trial's ξ, otherwise at the inverse of the affine part.
 template <int dim>
 ADELM_VECTORIZED void iterate(const typename InverseMaps<dim>::Shape *shapes,
-                              typename InverseMaps<dim>::Trial &trial, const double patience,
-                              const bool from_xi) {
+                              const std::array<double, dim> *tolerances, Trial<dim> &trial,
+                              const double patience, const bool from_xi) {
   const auto gather = [&](const auto &entry) {
     return Pack{entry(shapes[trial.cell[0]]), entry(shapes[trial.cell[1]]),
                 entry(shapes[trial.cell[2]]), entry(shapes[trial.cell[3]])};
@@ -92,7 +105,8 @@ ADELM_VECTORIZED void iterate(const typename InverseMaps<dim>::Shape *shapes,
     const Pack offset = load(trial.x[j]) - gather([&](const auto &s) { return s.centre[j]; });
     for (int d = 0; d < dim; ++d)
       wanted[d] += gather([&](const auto &s) { return s.inverse[d][j]; }) * offset;
-    tolerance[j] = gather([&](const auto &s) { return s.tolerance[j]; });
+    tolerance[j] = Pack{tolerances[trial.cell[0]][j], tolerances[trial.cell[1]][j],
+                        tolerances[trial.cell[2]][j], tolerances[trial.cell[3]][j]};
     for (int k = 0; k < std::ssize(maps.higher); ++k)
       maps.higher[k][j] = gather([&](const auto &s) { return s.higher[k][j]; });
   }
@@ -138,52 +152,89 @@ ADELM_VECTORIZED void iterate(const typename InverseMaps<dim>::Shape *shapes,
     trial.face[lane] = static_cast<int>(face[lane] | inside[lane]);
 }
 
-/// In a plane the map η + h·η₀η₁ = w has an inverse in closed form, as the product p = η₀η₁ solves
-/// h₀h₁p² − (1 + h₀w₁ + h₁w₀) p + w₀w₁ = 0. The root of the discriminant is the Jacobian.
-ADELM_VECTORIZED void invert(const InverseMaps<2>::Shape *shapes,
-                             const std::span<InverseMaps<2>::Trial> trials) {
-  for (InverseMaps<2>::Trial &trial : trials) {
-    const auto gather = [&](const auto &entry) {
-      return Pack{entry(shapes[trial.cell[0]]), entry(shapes[trial.cell[1]]),
-                  entry(shapes[trial.cell[2]]), entry(shapes[trial.cell[3]])};
-    };
-    Packs<2> w = {}, h, eta;
-    for (int j = 0; j < 2; ++j) {
-      const Pack offset = *reinterpret_cast<const Lanes *>(trial.x[j].data()) -
-                          gather([&](const auto &s) { return s.centre[j]; });
-      for (int d = 0; d < 2; ++d)
-        w[d] += gather([&](const auto &s) { return s.inverse[d][j]; }) * offset;
-      h[j] = gather([&](const auto &s) { return s.higher[0][j]; });
-    }
-    const Pack b = 1 + h[0] * w[1] + h[1] * w[0], c = w[0] * w[1];
-    Pack root = larger(b * b - 4 * h[0] * h[1] * c, Pack{});
-    for (int lane = 0; lane < n_lanes; ++lane)
-      root[lane] = std::sqrt(root[lane]);
-    const Pack product = 2 * c / larger(b + root, Pack{} + 1e-300);
-    for (int d = 0; d < 2; ++d) {
-      eta[d] = clamp_to_cell(w[d] - h[d] * product);
-      *reinterpret_cast<Lanes *>(trial.xi[d].data()) = (eta[d] + 1) / 2;
-    }
+Pack load(const double *numbers) {
+  return *reinterpret_cast<const Lanes *>(numbers);
+}
+void store(double *numbers, const Pack pack) {
+  *reinterpret_cast<Lanes *>(numbers) = pack;
+}
 
-    Mask inside = ~Mask{}, face = {};
-    Pack farthest = Pack{} - HUGE_VAL;
+/// The same pair of numbers from four cells, as one pack for each of the two.
+template <typename Entry>
+Packs<2> gather_pair(const InverseMaps<2>::Shape *shapes, const int *cells, const Entry &entry) {
+  using Half [[gnu::vector_size(2 * sizeof(double)), gnu::may_alias]] = double;
+  const auto of = [&](const int lane) {
+    return *reinterpret_cast<const Half *>(entry(shapes[cells[lane]]).data());
+  };
+  const Pack even = __builtin_shufflevector(of(0), of(2), 0, 1, 2, 3);
+  const Pack odd = __builtin_shufflevector(of(1), of(3), 0, 1, 2, 3);
+  return {__builtin_shufflevector(even, odd, 0, 4, 2, 6),
+          __builtin_shufflevector(even, odd, 1, 5, 3, 7)};
+}
+
+/// In a plane the map η + h·η₀η₁ = w has an inverse in closed form, as the product p = η₀η₁ solves
+/// h₀h₁p² − (1 + h₀w₁ + h₁w₀) p + w₀w₁ = 0. The root of the discriminant is the Jacobian. Three
+/// short loops let the processor work on many points at once.
+ADELM_VECTORIZED void invert(const InverseMaps<2>::Shape *shapes, const double rounding,
+                             const InverseMaps<2>::Trials trials) {
+  constexpr int n = InverseMaps<2>::batch_size;
+  alignas(Pack) double w[2][n], h[2][n], tolerance[2][n], product[n];
+  for (int i = 0; i < trials.size; i += n_lanes) {
+    const int *const cells = trials.cell + i;
+    const auto centre = gather_pair(
+        shapes, cells, [](auto &s) -> auto & { return s.centre; });
+    const auto higher = gather_pair(
+        shapes, cells, [](auto &s) -> auto & { return s.higher[0]; });
+    const Packs<2> offset = {load(trials.x[0] + i) - centre[0], load(trials.x[1] + i) - centre[1]};
     for (int d = 0; d < 2; ++d) {
-      inside &= magnitude(w[d] - eta[d] - h[d] * (eta[0] * eta[1])) <=
-                gather([&](const auto &s) { return s.tolerance[d]; });
-      for (const int side : {-1, 1}) {
-        // Positive beyond the straight side η_d = ±1, and zero for one that is collapsed.
-        const Pack beyond = (side * w[d] - 1) * (1 + side * h[1 - d]) - h[d] * w[1 - d];
-        face = beyond > farthest ? Mask{} + (2 * d + (side > 0)) : face;
-        farthest = larger(beyond, farthest);
-      }
+      const auto row = gather_pair(
+          shapes, cells, [&](auto &s) -> auto & { return s.inverse[d]; });
+      store(w[d] + i, row[0] * offset[0] + row[1] * offset[1]);
+      store(h[d] + i, higher[d]);
+      store(tolerance[d] + i, rounding * larger(magnitude(row[0]), magnitude(row[1])));
     }
+  }
+
+  for (int i = 0; i < trials.size; i += n_lanes) {
+    const Pack b = 1 + load(h[0] + i) * load(w[1] + i) + load(h[1] + i) * load(w[0] + i);
+    const Pack c = load(w[0] + i) * load(w[1] + i);
+    const Pack square = larger(b * b - 4 * load(h[0] + i) * load(h[1] + i) * c, Pack{});
+    Pack root;
+#pragma omp simd
     for (int lane = 0; lane < n_lanes; ++lane)
-      trial.face[lane] = static_cast<int>(face[lane] | inside[lane]);
+      root[lane] = std::sqrt(square[lane]);
+    store(product + i, 2 * c / larger(b + root, Pack{} + 1e-300));
+  }
+
+  for (int i = 0; i < trials.size; i += n_lanes) {
+    const Packs<2> wanted = {load(w[0] + i), load(w[1] + i)},
+                   higher = {load(h[0] + i), load(h[1] + i)};
+    Packs<2> eta, beyond, face;
+    for (int d = 0; d < 2; ++d) {
+      eta[d] = clamp_to_cell(wanted[d] - higher[d] * load(product + i));
+      store(trials.xi[d] + i, eta[d] / 2 + 0.5);
+    }
+    Mask inside = ~Mask{};
+    for (int d = 0; d < 2; ++d) {
+      inside &=
+          magnitude(wanted[d] - eta[d] - higher[d] * (eta[0] * eta[1])) <= load(tolerance[d] + i);
+      // even ± odd is positive beyond the straight side η_d = ±1, and zero if that is collapsed.
+      const Pack even = wanted[d] * higher[1 - d] - higher[d] * wanted[1 - d] - 1;
+      const Pack odd = wanted[d] - higher[1 - d];
+      beyond[d] = even + magnitude(odd);
+      face[d] = odd > 0 ? Pack{} + (2 * d + 1) : Pack{} + 2 * d;
+    }
+    using Faces [[gnu::vector_size(n_lanes * sizeof(int)), gnu::aligned(4), gnu::may_alias]] = int;
+    *reinterpret_cast<Faces *>(trials.face + i) =
+        __builtin_convertvector(inside                  ? Pack{} - 1
+                                : beyond[1] > beyond[0] ? face[1]
+                                                        : face[0],
+                                Faces);
   }
 }
 
 template <int dim>
-typename InverseMaps<dim>::Shape shape_of(const Multilinear &map, const double rounding) {
+typename InverseMaps<dim>::Shape shape_of(const Multilinear &map) {
   using namespace vectors;
   typename InverseMaps<dim>::Shape shape;
   const double scale = 1 / map.determinant({});
@@ -191,7 +242,7 @@ typename InverseMaps<dim>::Shape shape_of(const Multilinear &map, const double r
     const Point row = scale * cross(map.terms[1 << (d + 1) % 3], map.terms[1 << (d + 2) % 3]);
     shape.centre[d] = map.terms[0][d];
     std::copy_n(row.begin(), dim, shape.inverse[d].begin());
-    shape.tolerance[d] = rounding * norm(row);
+
     for (int k = 0; k < std::ssize(shape.higher); ++k)
       shape.higher[k][d] = inner(row, map.terms[std::array{3, 5, 6, 7}[k]]);
   }
@@ -210,19 +261,35 @@ std::vector<Bounds> bounds_of_cells(const CoarseMesh &mesh, const double margin)
 
 template <int dim>
 InverseMaps<dim>::InverseMaps(const CoarseMesh &mesh, const double rounding)
-    : hierarchy(bounds_of_cells(mesh, rounding)) {
+    : rounding(rounding), hierarchy(bounds_of_cells(mesh, rounding)) {
   shapes.reserve(mesh.cells.size());
-  for (int cell = 0; cell < std::ssize(mesh.cells); ++cell)
-    shapes.push_back(shape_of<dim>(Multilinear(mesh, cell), rounding));
+  tolerances.resize(mesh.cells.size());
+  for (int cell = 0; cell < std::ssize(mesh.cells); ++cell) {
+    const Shape &shape = shapes.emplace_back(shape_of<dim>(Multilinear(mesh, cell)));
+    for (int d = 0; d < dim; ++d) {
+      Point row = {};
+      std::ranges::copy(shape.inverse[d], row.begin());
+      tolerances[cell][d] = rounding * vectors::norm(row);
+    }
+  }
 }
 
 template <int dim>
-void InverseMaps<dim>::attempt(const std::span<Trial> trials) const {
+void InverseMaps<dim>::attempt(const Trials &trials) const {
+  assert(trials.size % n_lanes == 0 && trials.size <= batch_size);
   if constexpr (dim == 2)
-    invert(shapes.data(), trials);
+    invert(shapes.data(), rounding, trials);
   else
-    for (Trial &trial : trials)
-      iterate<dim>(shapes.data(), trial, 2, false);
+    for (int first = 0; first < trials.size; first += n_lanes) {
+      Trial<dim> trial;
+      std::copy_n(trials.cell + first, n_lanes, trial.cell.begin());
+      for (int d = 0; d < dim; ++d)
+        std::copy_n(trials.x[d] + first, n_lanes, trial.x[d].begin());
+      iterate<dim>(shapes.data(), tolerances.data(), trial, 2, false);
+      std::ranges::copy(trial.face, trials.face + first);
+      for (int d = 0; d < dim; ++d)
+        std::ranges::copy(trial.xi[d], trials.xi[d] + first);
+    }
 }
 
 template <int dim>
@@ -230,14 +297,14 @@ int InverseMaps<dim>::search(const Point &x, Point &xi, const int excluded) cons
   const auto holds_x = [&](const int cell) {
     // One start in each child of the cell.
     for (int first = 0; first < 1 << dim && cell != excluded; first += n_lanes) {
-      Trial trial;
+      Trial<dim> trial;
       trial.cell.fill(cell);
       for (int d = 0; d < dim; ++d)
         for (int lane = 0; lane < n_lanes; ++lane) {
           trial.x[d][lane] = x[d];
           trial.xi[d][lane] = 0.25 + 0.5 * ((first + lane) >> d & 1);
         }
-      iterate<dim>(shapes.data(), trial, 100, true);
+      iterate<dim>(shapes.data(), tolerances.data(), trial, 100, true);
       for (int lane = 0; lane < n_lanes; ++lane)
         if (trial.face[lane] < 0) {
           for (int d = 0; d < dim; ++d)

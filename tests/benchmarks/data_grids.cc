@@ -65,31 +65,39 @@ std::shared_ptr<Evaluator> make_field(const std::string &kind, const std::string
   return field;
 }
 
-/// Each batch is scattered over a square of so many cells a side, as are the feet of some cells.
-std::array<Numbers, 3> make_points(const double n_cells) {
+/// How a run asks for the velocity.
+struct Use {
+  /// Each batch is scattered over a square of so many cells of the data a side.
+  double n_cells;
+  /// So many times in a row, moved on by a tenth of a cell, as by the stages of a tracer's step.
+  int n_stages;
+  bool has_own_times;
+};
+
+std::array<Numbers, 3> make_points(const Use &use) {
   std::mt19937 random(1);
   std::uniform_real_distribution<double> fraction;
   std::array<Numbers, 3> points;
-  const double side = n_cells / n_side;
+  const double side = use.n_cells / n_side, room = 1 - side - 1.0 / n_side;
   while (points[0].size() < n_points) {
-    const Point corner = {10 + (1 - side) * fraction(random), 60 + (1 - side) * fraction(random)};
-    for (std::size_t i = 0; i < batch_size; ++i)
+    const Point corner = {10 + room * fraction(random), 60 + room * fraction(random)};
+    for (std::size_t i = 0; i < use.n_stages * batch_size; ++i)
       for (int d = 0; d < 3; ++d)
-        points[d].push_back(corner[d] + side * fraction(random));
+        points[d].push_back(i < batch_size ? corner[d] + side * fraction(random)
+                                           : points[d].end()[-long(batch_size)] + 0.1 / n_side);
   }
   return points;
 }
 
-double nanoseconds(const Evaluator &field, const std::array<Numbers, 3> &points,
-                   const bool own_times) {
+double nanoseconds(const Evaluator &field, const std::array<Numbers, 3> &points, const Use &use) {
   std::array<std::array<double, batch_size>, 2> values;
   const std::array pointers = {values[0].data(), values[1].data()};
-  return 1e9 / n_points * least_seconds(10, [&] {
+  return 1e9 / n_points * least_seconds(2, [&] {
            for (std::size_t i = 0; i < n_points; i += batch_size)
              field.evaluate({batch_size,
                              {&points[0][i], &points[1][i]},
                              0.5,
-                             own_times ? &points[2][i] : nullptr},
+                             use.has_own_times ? &points[2][i] : nullptr},
                             pointers.data());
          });
 }
@@ -103,18 +111,24 @@ int main() {
       std::filesystem::temp_directory_path() / fmt::format("adelm_benchmark_{}.nc", getpid());
   fmt::print("Processor time in ns a point, and its ratio to that on plain axes; two components, "
              "two records, 90,000 values each.\n\n"
-             "| Grid | Batch on 4 x 4 cells | On 16 x 16 | The same, each point at its own time |\n"
-             "|---|--:|--:|--:|\n");
-  const std::array points = {make_points(4), make_points(16), make_points(16)};
+             "| Grid | Six stages on 4 x 4 cells | On 16 x 16 | With own times | "
+             "Once on 16 x 16 |\n|---|--:|--:|--:|--:|\n");
+
   const auto plain = make_field("plain axes", path);
   for (const std::string kind :
        {"plain axes", "staggered axes", "curvilinear", "staggered curvilinear",
         "triangles, on nodes", "triangles, on faces"}) {
     const auto field = make_field(kind, path);
     fmt::print("| {} |", kind);
-    for (std::size_t k = 0; k < points.size(); ++k) {
-      const double time = nanoseconds(*field, points[k], k == 2);
-      fmt::print(" {:.1f} ({:.1f}) |", time, time / nanoseconds(*plain, points[k], k == 2));
+    for (const Use use : {Use{4, 6, false}, {16, 6, false}, {16, 6, true}, {16, 1, false}}) {
+      const auto points = make_points(use);
+      // In turns, so that both meet the same load on the machine.
+      double time = HUGE_VAL, on_axes = HUGE_VAL;
+      for (int turn = 0; turn < 6; ++turn) {
+        time = std::min(time, nanoseconds(*field, points, use));
+        on_axes = std::min(on_axes, nanoseconds(*plain, points, use));
+      }
+      fmt::print(" {:.1f} ({:.1f}) |", time, time / on_axes);
     }
     fmt::print("\n");
   }

@@ -5,7 +5,7 @@
 #include <adelm/parallel/simd.h>
 
 #include <array>
-#include <span>
+
 #include <vector>
 
 namespace adelm {
@@ -15,21 +15,26 @@ namespace adelm {
 template <int dim>
 class InverseMaps {
 public:
-  /// One point in one cell for each lane. The lanes have no influence on each other.
-  struct Trial {
-    std::array<int, n_lanes> cell;
-    std::array<std::array<double, n_lanes>, dim> x;
+  static constexpr int batch_size = 256;
+
+  /// Points, each with a cell to try. They have no influence on each other.
+  struct Trials {
+    /// A multiple of n_lanes, and at most batch_size.
+    int size;
+    const int *cell;
+    std::array<const double *, dim> x;
     /// On return: ξ, and −1 if the point is in the cell, or else the face that it lies behind.
-    std::array<std::array<double, n_lanes>, dim> xi;
-    std::array<int, n_lanes> face;
+    std::array<double *, dim> xi;
+    int *face;
   };
 
-  /// A cell in the coordinates that make its map η + (terms of higher order).
-  struct Shape {
-    using Vector = std::array<double, dim>;
+  using Vector = std::array<double, dim>;
+
+  /// A cell in the coordinates that make its map η + (terms of higher order). In 2D it fills one
+  /// line of the cache.
+  struct alignas(64) Shape {
     Vector centre;
     std::array<Vector, dim> inverse;
-    Vector tolerance;
     /// Of η₀η₁, η₀η₂, η₁η₂ and η₀η₁η₂.
     std::array<Vector, (1 << dim) - 1 - dim> higher;
   };
@@ -38,7 +43,9 @@ public:
   InverseMaps(const CoarseMesh &mesh, double rounding);
 
   /// Quick, and may miss a point in a very distorted cell.
-  void attempt(std::span<Trial> trials) const;
+  void attempt(const Trials &trials) const;
+  /// Starts to bring a cell from memory, for an attempt that is to come.
+  void prefetch(const int cell) const { __builtin_prefetch(shapes.data() + std::max(cell, 0)); }
   /// Slow and sure: a cell other than `excluded` that holds x, or −1.
   int search(const Point &x, Point &xi, int excluded = -1) const;
   /// A cell whose bounds meet the box, or −1.
@@ -47,7 +54,10 @@ public:
   std::vector<int> cells_by_place() const;
 
 private:
+  double rounding;
   std::vector<Shape> shapes;
+  /// The rounding, in each cell's coordinates.
+  std::vector<Vector> tolerances;
   BoxTree hierarchy;
 };
 

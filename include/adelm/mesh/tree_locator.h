@@ -19,11 +19,14 @@ public:
   const InverseMaps<dim> maps;
 
 private:
-  static constexpr int chunk = 256;
+  static constexpr int chunk = InverseMaps<dim>::batch_size;
 
   /// In units of bins, clamped to the grid.
   double grid_coordinate(int d, double x) const;
-  int guess(const ConstCoordinates &x, std::size_t point) const;
+  /// From a block of children to the entry of the finest bin.
+  int descend(int entry, const ConstCoordinates &x, int point) const;
+  /// False if some point is left to the full search.
+  bool locate_chunk(int n, ConstCoordinates x, int *tree, Coordinates xi) const;
   /// For at most `chunk` points, from their trees on. A point that is not reached is left with
   /// ~(the last tree), and one that starts with a negative tree keeps it.
   void walk(int n, ConstCoordinates x, int *tree, Coordinates xi) const;
