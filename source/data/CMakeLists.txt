@@ -13,6 +13,7 @@ target_sources(adelm PRIVATE
   data_set.cc
   data_source.cc
   face_cells.cc
+  face_mesh.cc
   file_format.cc
   grid_interpolant.cc
   joined_field.cc

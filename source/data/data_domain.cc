@@ -89,6 +89,27 @@ std::size_t count_faces(const CoarseMesh &mesh, const int id) {
   return std::ranges::count(mesh.boundary_faces, id, &CoarseMesh::BoundaryFace::id);
 }
 
+/// Faces that do not share their nodes have a wall between them, which may not be meant.
+void warn_of_thin_walls(const Geometry &geometry, const std::string &source, ReadingLog &log) {
+  constexpr double just_outside = 1e-3;
+  for (int tree = 0; tree < geometry.n_trees() && geometry.dimension() == 2; ++tree)
+    for (int face = 0; face < 4; ++face) {
+      if (geometry.boundary_id(tree, face) < 0)
+        continue;
+      Point xi = {0.5, 0.5}, x = {};
+      xi[face / 2] = face % 2 == 0 ? -just_outside : 1 + just_outside;
+      geometry.map(tree, 1, {&xi[0], &xi[1]}, {&x[0], &x[1]});
+      int other = -1;
+      geometry.locate(1, {&x[0], &x[1]}, &other, {&xi[0], &xi[1]});
+      if (other >= 0) {
+        log.warnings.push_back(fmt::format("Domain: faces of {} meet without sharing their nodes, "
+                                           "as at {}. There is a boundary between them.",
+                                           source, describe_place(x, 2)));
+        return;
+      }
+    }
+}
+
 } // namespace
 
 std::shared_ptr<const Geometry> make_data_domain(const Problem &problem, ReadingLog &log) {
@@ -113,6 +134,7 @@ std::shared_ptr<const Geometry> make_data_domain(const Problem &problem, Reading
   mesh.ids_of_name = {{"coast", {coast_id}}, {"open", {open_id}}};
   auto geometry = naming_errors("Domain: the water of " + water->source,
                                 [&] { return make_unstructured(std::move(mesh)); });
+  warn_of_thin_walls(*geometry, water->source, log);
   const Region &box = geometry->bounding_box();
   log.notes.push_back(fmt::format("Domain: the water of {}, within {} to {}; {}.", water->source,
                                   describe_place(box.lower, problem.dimension),

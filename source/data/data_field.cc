@@ -84,8 +84,8 @@ void write_notes(const DataSet &set, const bool has_seen_all, const FieldContext
   note(fmt::format("read {}, {}{}", fmt::join(files, ", "), describe_nodes(set, context.dimension),
                    set.remarks));
   note(fmt::format("{}", fmt::join(spans, "; ")));
-  note(fmt::format("{}, around the domain{}", fmt::join(values, "; "),
-                   has_seen_all ? "" : " in the first records of the run"));
+  note(fmt::format("{}, around the domain, {}", fmt::join(values, "; "),
+                   has_seen_all ? "during the run" : "early in the run"));
 }
 
 } // namespace

@@ -104,14 +104,10 @@ private:
     double weight;
   };
 
-  static std::span<const int> corners_of(const FaceMesh &faces, const std::size_t f) {
-    return std::span(faces.corners).subspan(faces.starts[f], faces.starts[f + 1] - faces.starts[f]);
-  }
-
   /// From a node of the mesh to the mean of a face's corners.
   Point offset_of_centre(const FaceMesh &faces, const std::size_t f, const int node) const {
     Point sum = {};
-    const std::span<const int> corners = corners_of(faces, f);
+    const std::span<const int> corners = faces.corners_of(f);
     for (const int corner : corners) {
       const double along_x = faces.x[corner] - faces.x[node];
       sum[0] += (in_degrees ? std::remainder(along_x, 360) : along_x) / std::ssize(corners);
@@ -125,7 +121,7 @@ private:
                 std::vector<std::size_t> &numbers) {
     thread_local std::vector<std::size_t> ids;
     thread_local std::vector<Point> corners;
-    ids.assign(corners_of(faces, f).begin(), corners_of(faces, f).end());
+    ids.assign(faces.corners_of(f).begin(), faces.corners_of(f).end());
     corners.clear();
     for (const std::size_t id : ids)
       corners.push_back({faces.x[id], faces.y[id], 0});
@@ -163,7 +159,7 @@ private:
                   const std::vector<int> &node_of) {
     std::vector<std::vector<int>> faces_at(faces.has_values_on_faces ? used.size() : 0);
     for (std::size_t f = 0; f < faces.n_faces() && faces.has_values_on_faces; ++f)
-      for (const int corner : corners_of(faces, f))
+      for (const int corner : faces.corners_of(f))
         if (node_of[corner] >= 0 && !std::isnan(offset_of_centre(faces, f, corner)[0] +
                                                 offset_of_centre(faces, f, corner)[1]))
           faces_at[node_of[corner]].push_back(static_cast<int>(f));
@@ -192,7 +188,7 @@ private:
       axis.indices.push_back(k);
       if (!faces.has_values_on_faces)
         places.push_back(placer.place(faces.x[k], faces.y[k]));
-      else if (const std::span<const int> corners = corners_of(faces, k); corners.empty())
+      else if (const std::span<const int> corners = faces.corners_of(k); corners.empty())
         places.push_back({NAN, NAN, 0});
       else {
         const Point offset = offset_of_centre(faces, k, corners[0]);

@@ -55,9 +55,10 @@ Direction geographic_direction(const NetcdfVariable &variable) {
   if (!units.empty() && !units.starts_with("deg") && !is_in_radians(variable))
     return unknown_direction;
   const auto is_named = [&](const std::string &word, const char *in_nemo) {
-    return name.starts_with(word) || name.ends_with('_' + word) || name.starts_with(in_nemo) ||
-           name.starts_with("geo" + word) || name.starts_with('x' + word) ||
-           name.starts_with('t' + word) || name.starts_with('u' + word);
+    return name.starts_with(word) || has_part(name + '_', '_' + word + '_') ||
+           name.starts_with(in_nemo) || name.starts_with("geo" + word) ||
+           name.starts_with('x' + word) || name.starts_with('t' + word) ||
+           name.starts_with('u' + word);
   };
   return standard == "longitude" || is_named("lon", "glam")  ? along_x
          : standard == "latitude" || is_named("lat", "gphi") ? along_y

@@ -116,6 +116,16 @@ bool descends(const OpenComponent &component, const int d) {
   return first[1] < first[0];
 }
 
+/// Whether a component's nodes lie between the centres, along a direction.
+bool is_between(const DataSet &set, const int component, const int d) {
+  return std::fmod(set.components[component].axes[d][0], 1) != 0;
+}
+
+bool are_crossed(const DataSet &set) {
+  return set.is_flow && is_between(set, 0, 1) && is_between(set, 1, 0) && !is_between(set, 0, 0) &&
+         !is_between(set, 1, 1);
+}
+
 enum class Pointing { unknown, along_grid, east };
 
 Pointing pointing_of(const NetcdfVariable &variable) {
@@ -208,6 +218,13 @@ CentreNodes place_on_curved_grid(DataSet &set, const std::vector<OpenComponent> 
         node += (*offset)[d];
   }
 
+  if (components.size() > 1 && base && base->is_of_centres && are_crossed(set))
+    first.variable->fail(
+        fmt::format("is the first component, but lies on the faces across '{}', which "
+                    "is taken as the grid's y. Check the order of Data variables, or give that "
+                    "dimension a coordinate with axis = \"X\"",
+                    first.dimension(1).name));
+
   // Each component lies on the faces across its own axis, so the other tells where the centres are.
   const std::size_t second = std::min<std::size_t>(1, components.size() - 1);
   const std::array<std::vector<double>, 2> centres = {set.components[second].axes[0],
@@ -236,10 +253,8 @@ void find_turning(DataSet &set, const std::vector<OpenComponent> &components,
   const CurvedGrid &grid = set.curved_grid.value();
   if (components.size() < 2 || components.size() > 3)
     return;
-  const auto is_on_faces = [&](const int c, const int d) {
-    return std::fmod(set.components[c].axes[d][0], 1) != 0;
-  };
-  const bool are_on_faces = is_on_faces(0, 0) && is_on_faces(1, 1);
+
+  const bool are_on_faces = is_between(set, 0, 0) && is_between(set, 1, 1);
   const Pointing pointing = are_on_faces ? Pointing::along_grid : pointing_of(*first.variable);
   if (pointing == Pointing::east || (pointing == Pointing::unknown && !set.is_flow))
     return;

@@ -13,7 +13,11 @@ namespace {
 
 /// The positions of the centres of cells in ROMS, CROCO, NEMO, MITgcm, WRF, POP, MOM and Delft3D.
 constexpr std::string_view centre_names =
-    " lon_rho x_rho glamt xc xlong xlong_m tlong tlon geolon geolon_t xz ";
+    " lon_rho x_rho glamt xc xlong xlong_m t_lon_2d tlong tlon geolon geolon_t xz ";
+
+/// Positions with these ranks are known to be a variable's own.
+constexpr int listed_rank = 5;
+constexpr int named_rank = 4;
 
 /// A dimension that is longer than 1.
 struct Found {
@@ -185,9 +189,10 @@ private:
     const std::string name = lower_case(positions.x->name);
     if ((is_listed && !(positions.x->is_in_grid_file && name == "nav_lon")) ||
         is_among(positions.x->name, ' ' + at_location + ' '))
-      return 5;
-    if (is_vector && (name == (component == 0 ? "glamu" : "glamv") || name == "ulong"))
-      return 4;
+      return listed_rank;
+    if (is_vector &&
+        (name == (component == 0 ? "glamu" : "glamv") || is_among(name, " ulong ulon u_lon_2d ")))
+      return named_rank;
     return is_listed ? 3 : is_of_centres(positions) ? 2 : positions.x->is_in_grid_file ? 0 : 1;
   }
 
@@ -212,7 +217,7 @@ private:
     if (!other.in_degrees)
       return false;
     if (geographic_direction(x) == along_x)
-      return lists_as_coordinate(variable, *other.x) || is_of_centres(other);
+      return lists_as_coordinate(variable, *other.x) || other.is_of_centres;
     const Region &region = context.region;
     if (!may_be_in_degrees(region) || std::isnan(region.lower[0]) || found.size() < 2 ||
         !is_physical(found[1]))
@@ -253,19 +258,26 @@ private:
     if (has_axes)
       std::erase_if(candidates, [](const NetcdfPositions &its) { return !its.in_degrees; });
     keep_one_kind(candidates, context.region);
-    for (const NetcdfPositions &its : candidates) {
-      if (is_own(its) && (!layout.positions ||
-                          rank_as_own(its, component) > rank_as_own(*layout.positions, component)))
+    for (NetcdfPositions &its : candidates) {
+      its.is_of_centres = is_of_centres(its);
+      // A grid file may have other names for the dimensions.
+      const bool is_renamed =
+          its.x->is_in_grid_file && rank_as_own(its, component) >= named_rank &&
+          std::ranges::equal(its.dimensions, plane, {}, &NetcdfDimension::length,
+                             &NetcdfDimension::length);
+      if ((is_own(its) || is_renamed) &&
+          (!layout.positions ||
+           rank_as_own(its, component) > rank_as_own(*layout.positions, component)))
         layout.positions = its;
       if (!layout.centres &&
-          (is_of_centres(its) || (candidates.size() == 1 && !has_axes && !is_own(its))))
+          (its.is_of_centres || (candidates.size() == 1 && !has_axes && !is_own(its))))
         layout.centres = its;
     }
 
     if (layout.positions || layout.centres) {
       if (has_axes && !axes_give_way())
         return;
-      plane = layout.positions ? layout.positions->dimensions : plane;
+      plane = layout.positions && is_own(*layout.positions) ? layout.positions->dimensions : plane;
     } else if (std::ranges::any_of(found, is_rotated, &Found::coordinate)) {
       layout.pole = grid_mapping_of(file, variable);
       if (layout.pole == nullptr || layout.pole->numbers("grid_north_pole_latitude").empty() ||

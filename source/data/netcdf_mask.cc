@@ -92,6 +92,10 @@ std::vector<bool> land_of(const DataComponent &component, const DataSet &set) {
 
 void read_mask(DataSet &set, const std::vector<OpenComponent> &components,
                const CentreNodes &centres) {
+  // The air moves over land too. Only WRF has the attribute 'stagger'.
+  const NetcdfVariable &first = *components[0].variable;
+  if (describes(first, "wind") || describes(first, "air_") || first.has("stagger"))
+    return;
   const std::optional<Mask> mask = find_mask(components, centres);
   if (!mask || set.centres[0].size() * set.centres[1].size() > position_limit)
     return;
@@ -105,9 +109,7 @@ void read_mask(DataSet &set, const std::vector<OpenComponent> &components,
                          counts_levels           ? "no more than the level"
                          : mask->is_zero_on_land ? "0"
                                                  : "1");
-  // The air moves over land too.
-  const NetcdfVariable &first = *components[0].variable;
-  if (!mask->is_certain || describes(first, "wind") || describes(first, "air_"))
+  if (!mask->is_certain)
     return;
   set.remarks += "; " + set.mask;
   for (DataComponent &component : set.components)

@@ -15,7 +15,7 @@ namespace {
 constexpr std::string_view connectivity_names =
     " nv element schism_hgrid_face_nodes ele netelemnode vertex_of_cell verticesoncell face_nodes "
     "faces elements tri triangles ";
-constexpr std::size_t most_corners = 64;
+constexpr std::size_t most_corners = FaceMesh::most_corners;
 
 bool has_dimension(const NetcdfVariable &variable, const NetcdfDimension &dimension) {
   return std::ranges::count(variable.dimensions, dimension) > 0;
@@ -116,15 +116,6 @@ std::optional<NetcdfTopology> find_bounded_cells(const NetcdfFile &file,
   return std::nullopt;
 }
 
-/// A face with fewer corners than there is room for may repeat one.
-void add_face(FaceMesh &mesh, const std::vector<int> &nodes) {
-  for (const int node : nodes)
-    if (std::find(mesh.corners.begin() + mesh.starts.back(), mesh.corners.end(), node) ==
-        mesh.corners.end())
-      mesh.corners.push_back(node);
-  mesh.starts.push_back(mesh.corners.size());
-}
-
 FaceMesh read_bounded_cells(const NetcdfFile &file, const NetcdfTopology &topology) {
   const NetcdfPositions &centres = topology.positions;
   const auto read = [&](const NetcdfVariable &centre) {
@@ -149,7 +140,7 @@ FaceMesh read_bounded_cells(const NetcdfFile &file, const NetcdfTopology &topolo
       nodes.push_back(entry->second);
     }
     if ((k + 1) % topology.corners.length == 0) {
-      add_face(mesh, nodes);
+      mesh.add_face(nodes);
       nodes.clear();
     }
   }
@@ -180,30 +171,35 @@ std::vector<int> read_node_numbers(const NetcdfVariable &variable,
   return numbers;
 }
 
-/// Delft3D FM gives each edge a type.
+/// UGRID files may give a type to each edge, as Delft3D FM does, or to each edge of the boundary.
 std::optional<std::vector<std::pair<int, int>>>
 typed_open_edges(const NetcdfFile &file, const NetcdfVariable &description, const FaceMesh &mesh) {
-  const NetcdfVariable *edges = file.find(description.text("edge_node_connectivity"));
-  const NetcdfVariable *types = file.find(description.name + "_edge_type");
-  if (edges == nullptr || types == nullptr || edges->dimensions.size() != 2 ||
-      edges->dimensions[1].length != 2 || edges->dimensions[0] == edges->dimensions[1] ||
-      types->dimensions != std::vector{edges->dimensions[0]})
-    return std::nullopt;
-  std::optional<double> open_type;
-  std::istringstream meanings(types->text("flag_meanings"));
-  for (const double value : types->numbers("flag_values"))
-    if (std::string meaning; meanings >> meaning && is_among(meaning, " boundary open "))
-      open_type = value;
-  if (!open_type)
-    return std::nullopt;
-  const std::vector<int> ends =
-      read_node_numbers(*edges, {edges->dimensions[1], edges->dimensions[0]}, mesh.x.size());
-  const std::vector<double> values = read_plane(*types, types->dimensions);
-  std::vector<std::pair<int, int>> open;
-  for (std::size_t e = 0; e < values.size(); ++e)
-    if (values[e] == open_type)
-      open.emplace_back(std::minmax(ends[2 * e], ends[2 * e + 1]));
-  return open;
+  for (const char *attribute : {"edge_node_connectivity", "boundary_node_connectivity"}) {
+    const NetcdfVariable *edges = file.find(description.text(attribute));
+    if (edges == nullptr || edges->dimensions.size() != 2 || edges->dimensions[1].length != 2 ||
+        edges->dimensions[0] == edges->dimensions[1])
+      continue;
+    for (const NetcdfVariable &types : file.variables) {
+      if (types.dimensions != std::vector{edges->dimensions[0]})
+        continue;
+      std::vector<double> open_types;
+      std::istringstream meanings(lower_case(types.text("flag_meanings")));
+      for (const double value : types.numbers("flag_values"))
+        if (std::string word; meanings >> word && (word == "boundary" || word.starts_with("open")))
+          open_types.push_back(value);
+      if (open_types.empty())
+        continue;
+      const std::vector<int> ends =
+          read_node_numbers(*edges, {edges->dimensions[1], edges->dimensions[0]}, mesh.x.size());
+      const std::vector<double> values = read_plane(types, types.dimensions);
+      std::vector<std::pair<int, int>> open;
+      for (std::size_t e = 0; e < values.size(); ++e)
+        if (std::ranges::count(open_types, values[e]) > 0)
+          open.emplace_back(std::minmax(ends[2 * e], ends[2 * e + 1]));
+      return open;
+    }
+  }
+  return std::nullopt;
 }
 
 /// ADCIRC and FVCOM list the nodes of their open boundaries, from 1.
@@ -252,18 +248,14 @@ FaceMesh NetcdfTopology::read(const NetcdfFile &file) const {
     mesh.y = std::move(y);
     const std::vector<int> numbers =
         read_node_numbers(*connectivity, {corners, faces}, mesh.x.size());
-    std::vector<int> nodes;
-    for (auto face = numbers.begin(); face != numbers.end(); face += corners.length) {
-      nodes.clear();
-      std::copy_if(face, face + corners.length, std::back_inserter(nodes),
-                   [](const int node) { return node >= 0; });
-      add_face(mesh, nodes);
-    }
+    for (std::size_t first = 0; first < numbers.size(); first += corners.length)
+      mesh.add_face(std::span(numbers).subspan(first, corners.length));
     if (description != nullptr)
       mesh.open_edges = typed_open_edges(file, *description, mesh);
     if (!mesh.open_edges)
       mesh.open_edges = listed_open_edges(file, mesh);
   }
+  mesh.take_in_hanging_nodes();
   mesh.has_values_on_faces = along == faces;
   return mesh;
 }

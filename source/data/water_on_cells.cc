@@ -56,11 +56,10 @@ public:
     return std::hypot(domain.width * (a[0] - b[0]), a[1] - b[1]);
   }
 
-  CoarseMesh fill() const {
-    return fill_with_few_cells(
-        domain, {{region.lower[0], region.lower[1], 0}, {region.upper[0], region.upper[1], 0}},
-        open_id);
+  Bounds box() const {
+    return {{region.lower[0], region.lower[1], 0}, {region.upper[0], region.upper[1], 0}};
   }
+  CoarseMesh fill() const { return fill_with_few_cells(domain, box(), open_id); }
 
   PlanarDomain domain;
   /// Of each vertex.
@@ -135,16 +134,14 @@ void guess_open_edges(FaceCollector &water, const std::vector<std::size_t> &face
   sources.reserve(by_edge.size());
   for (const auto &[ends, source] : by_edge)
     sources.push_back(source);
-  const int n_open = open_where_flow_crosses(domain, read_flows(set, sources), !is_on_faces);
+  const int n_open =
+      open_where_flow_crosses(domain, water.box(), read_flows(set, sources), !is_on_faces);
   warn_once(
       context,
-      fmt::format("{} does not say where its mesh is open. {}; the rest is coast. Where Lower "
-                  "corner and Upper corner cut the water, it is open too.",
-                  name_of(set),
-                  n_open == 0 ? "The flow crosses no part of its boundary"
-                              : fmt::format("The flow crosses {} stretch(es) of its boundary, "
-                                            "which are taken to be open",
-                                            n_open)));
+      fmt::format("{} does not say where its mesh is open. The flow crosses {} edge(s) of its "
+                  "boundary, which are taken to be open; the rest is coast. To be sure, cut "
+                  "off the open ends with Lower corner and Upper corner.",
+                  name_of(set), n_open));
 }
 
 } // namespace
@@ -199,8 +196,7 @@ CoarseMesh water_on_mesh(const DataSet &set, const FieldContext &context) {
   FaceCollector water(set, region_around(mesh.x, set, context), mesh.x.size());
   std::vector<std::size_t> face_numbers;
   for (std::size_t f = 0; f < mesh.n_faces(); ++f) {
-    std::vector<std::size_t> ids(mesh.corners.begin() + mesh.starts[f],
-                                 mesh.corners.begin() + mesh.starts[f + 1]);
+    std::vector<std::size_t> ids(mesh.corners_of(f).begin(), mesh.corners_of(f).end());
     if (ids.size() < 3 ||
         !(mesh.has_values_on_faces ? is_wet[f]
                                    : std::ranges::all_of(ids, [&](auto id) { return is_wet[id]; })))

@@ -171,7 +171,7 @@ TEST_F(DataDomain, MeshIsOpenWhereTheFlowCrossesItOrTheCornersCutIt) {
   EXPECT_NEAR(length_of(open_id), 2, 1e-12);
   EXPECT_FALSE(holds({10.5, 60.5}));
   EXPECT_LT(geometry->n_trees(), std::ssize(mesh.faces) / 2);
-  EXPECT_TRUE(says(log.warnings, "crosses 2 stretch"));
+  EXPECT_TRUE(says(log.warnings, "crosses 60 edge"));
 
   // The corners are a whole turn from the file's longitudes.
   cut_to({370.71, 59}, {370.93, 60.77});
@@ -191,7 +191,37 @@ TEST_F(DataDomain, MeshIsOpenWhereItsFileSaysSo) {
   make();
   EXPECT_DOUBLE_EQ(length_of(open_id), 0.5);
   EXPECT_DOUBLE_EQ(area(), 1 - 1.0 / 32);
+
+  write_mesh(mesh, flow, flow)
+      ->dimension("edge", {0, 1})
+      .dimension("end", {0, 1})
+      .variable("mesh", {}, constant(0),
+                {{"cf_role", "mesh_topology"},
+                 {"face_node_connectivity", "element"},
+                 {"edge_node_connectivity", "ends"}})
+      .variable("ends", {"edge", "end"}, [](auto &at) { return at["edge"] + at["end"]; })
+      .variable(
+          "types", {"edge"}, [](auto &at) { return 2 + at["edge"]; },
+          {{"flag_values", Typed{NC_INT, {2, 3}}}, {"flag_meanings", "boundary boundary_closed"}});
+  make();
+  EXPECT_DOUBLE_EQ(length_of(open_id), 0.25);
   EXPECT_TRUE(log.warnings.empty());
+}
+
+TEST_F(DataDomain, HangingNodesMakeNoWallAndUnsharedOnesAWarning) {
+  Polygons mesh(
+      4, [](const int i, const int j) { return i < 2 && j < 2 ? 0 : 4; }, 0);
+  mesh.faces.push_back({0, 2, 12, 10});
+  write_mesh(mesh, everywhere(0), everywhere(0));
+  make();
+  EXPECT_DOUBLE_EQ(length_of(coast_id), 4);
+  EXPECT_FALSE(says(log.warnings, "without sharing"));
+
+  mesh.nodes.push_back(mesh.nodes[2]);
+  mesh.faces.back()[1] = 25;
+  write_mesh(mesh, everywhere(0), everywhere(0));
+  make();
+  EXPECT_TRUE(says(log.warnings, "without sharing"));
 }
 
 TEST_F(DataDomain, FormulaHasTheCoastOfItsNamedData) {

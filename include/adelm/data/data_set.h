@@ -2,6 +2,7 @@
 
 #include <adelm/data/curved_grid.h>
 #include <adelm/data/data_series.h>
+#include <adelm/data/face_mesh.h>
 
 #include <cmath>
 
@@ -23,19 +24,6 @@ struct DataComponent {
   std::vector<bool> on_land;
   /// Of all that has been gathered.
   std::shared_ptr<Interval> values_seen = std::make_shared<Interval>(Interval{HUGE_VAL, -HUGE_VAL});
-};
-
-/// Polygons in a plane.
-struct FaceMesh {
-  std::vector<double> x, y;
-  /// The nodes of face f are corners[starts[f]] up to corners[starts[f + 1] − 1], in turn.
-  std::vector<int> corners;
-  std::vector<std::size_t> starts = {0};
-  bool has_values_on_faces = false;
-  /// The edges that the file calls open, each with its lower node first; unset if it says nothing.
-  std::optional<std::vector<std::pair<int, int>>> open_edges;
-
-  std::size_t n_faces() const { return starts.size() - 1; }
 };
 
 /// The components of a field, and where their nodes lie.

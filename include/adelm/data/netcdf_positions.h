@@ -21,6 +21,8 @@ struct NetcdfPositions {
   bool in_degrees = false;
   /// Those longer than 1, without the time. Of two, the first is the one along the grid's x.
   std::vector<NetcdfDimension> dimensions;
+  /// They are known to be the centres of a model's cells.
+  bool is_of_centres = false;
 };
 
 /// All such pairs in the file. Those that the variable lists are paired first.

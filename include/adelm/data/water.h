@@ -31,8 +31,9 @@ inline constexpr double coast_slack = 1e-6;
 /// The velocity at the edges of a mesh's boundary, a record at a time.
 using EdgeFlows = std::vector<std::vector<std::array<double, 2>>>;
 
-/// Gives the id `open` to those stretches of the boundary that the flow crosses. The flows are in
-/// the order of the domain's edges. Returns the number of stretches.
-int open_where_flow_crosses(PlanarDomain &domain, const EdgeFlows &flows, bool flows_are_on_edges);
+/// Gives the id `open` to those stretches of the boundary that the flow crosses in a box. The flows
+/// are in the order of the domain's edges. Returns the number of edges.
+int open_where_flow_crosses(PlanarDomain &domain, const Bounds &box, const EdgeFlows &flows,
+                            bool flows_are_on_edges);
 
 } // namespace adelm
