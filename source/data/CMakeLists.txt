@@ -3,6 +3,7 @@ target_sources(adelm PRIVATE
   axis_locator.cc
   calendar.cc
   cell_finder.cc
+  cell_values.cc
   curved_cells.cc
   curved_grid.cc
   data_axis.cc
@@ -20,6 +21,7 @@ target_sources(adelm PRIVATE
   mesh_interpolant.cc
   nearest_on_mesh.cc
   nearest_valid.cc
+  netcdf_axis.cc
   netcdf_coordinates.cc
   netcdf_curved_grid.cc
   netcdf_data.cc

@@ -46,7 +46,7 @@ FieldContext context_for(const Problem &problem, const bool is_velocity) {
   context.dimension = problem.dimension;
   context.n_components = is_velocity ? std::vector{problem.dimension} : std::vector<int>();
   context.role = is_velocity ? Role::velocity : Role::other;
-  context.reference_date = problem.reference_date;
+  // All records count, so that a run that is continued to a later end has the same domain.
   context.region = unknown_region;
   for (int d = 0; d < problem.dimension && problem.domain.cut_to_corners; ++d) {
     context.region.lower[d] = problem.domain.lower_corner[d];
@@ -57,8 +57,7 @@ FieldContext context_for(const Problem &problem, const bool is_velocity) {
                                    "must be finite.",
                                    "xyz"[d]));
   }
-  context.region.time = {problem.steady_state ? problem.end_time : problem.start_time,
-                         problem.end_time};
+
   return context;
 }
 
@@ -77,10 +76,8 @@ std::optional<Water> read_water(const Problem &problem, const Candidate &candida
     return std::nullopt;
   // What there is to say of the field will be said when it is read.
   context.log = std::make_shared<ReadingLog>();
-  const auto find = set.mesh          ? water_on_mesh
-                    : set.curved_grid ? water_on_curved_grid
-                                      : water_on_axes;
-  CoarseMesh mesh = naming_errors(context.name, [&] { return find(set, context); });
+
+  CoarseMesh mesh = naming_errors(context.name, [&] { return find_water_cells(set, context); });
   return Water{std::move(mesh), name_of(set) + (set.mask.empty() ? "" : ", with " + set.mask),
                context.log->warnings};
 }

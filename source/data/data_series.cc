@@ -167,12 +167,13 @@ void DataSeries::choose_records(const std::vector<RecordTimes> &files) {
   span_of_files =
       fmt::format("{} records from {} to {}", all.nodes.size(),
                   describe_time(files[0], all.nodes[0]), describe_time(files[0], all.nodes.back()));
+  const Interval span = std::isnan(context.region.time.lower)
+                            ? Interval{all.nodes[0], all.nodes.back()}
+                            : context.region.time;
   if (source.request.period > 0) {
-    repeat_records(all, rounding);
+    repeat_records(all, span, rounding);
     return;
   }
-
-  const Interval span = context.region.time;
   if (!all.covers(span, rounding))
     throw InputError(fmt::format(
         "The records of '{}'{} run from t = {:.9g} to {:.9g}{}, and do not cover {:.9g} to {:.9g}. "
@@ -190,7 +191,7 @@ void DataSeries::choose_records(const std::vector<RecordTimes> &files) {
   std::iota(timeline.records.begin(), timeline.records.end(), 0);
 }
 
-void DataSeries::repeat_records(DataAxis all, const double rounding) {
+void DataSeries::repeat_records(DataAxis all, const Interval span, const double rounding) {
   const double period = source.request.period, origin = all.nodes[0];
   const double last_interval = all.nodes.back() - all.nodes[all.nodes.size() - 2];
   const double closing_gap = origin + period - all.nodes.back();
@@ -207,7 +208,6 @@ void DataSeries::repeat_records(DataAxis all, const double rounding) {
     span_of_files += " with the first in place of the last";
   }
 
-  const Interval span = context.region.time;
   const double first_turn = std::floor((span.lower - origin) / period) - 1;
   const double n_turns = std::floor((span.upper - origin) / period) + 2 - first_turn;
   if (!((n_turns - 3) * static_cast<double>(places.size()) <= repeated_record_limit))

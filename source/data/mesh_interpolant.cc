@@ -1,13 +1,13 @@
 #include <adelm/data/interpolant.h>
 
 #include <adelm/data/cell_finder.h>
+#include <adelm/data/cell_values.h>
 #include <adelm/data/nearest_on_mesh.h>
 #include <adelm/errors.h>
 #include <adelm/mesh/mesh_checks.h>
 
 #include <fmt/format.h>
 
-#include <cstring>
 #include <numbers>
 
 namespace adelm {
@@ -21,73 +21,6 @@ constexpr std::size_t most_blocks_opened = 6;
 /// In cells. Values at the centres of cells stand for the half cell beyond them, too.
 constexpr double coverage_slack = 0.75;
 constexpr int samples_per_side = 256;
-
-using Pair [[gnu::vector_size(2 * sizeof(double))]] = double;
-
-/// Where the points of a batch lie.
-struct Places {
-  int cells[batch_size];
-  double xi[2][batch_size];
-};
-
-/// A Value is one component, or two neighbouring ones. The nodes count in values.
-template <int n_parts, bool steady, typename Value>
-void interpolate_component(const int *nodes, const Places &places, const TimeBatch &times,
-                           const std::size_t component, double *__restrict first,
-                           double *__restrict second) {
-  for (std::size_t i = 0; i < times.size; ++i) {
-    const int *corner = nodes + (n_parts + 1) * (n_parts + 1) * places.cells[i];
-    double along = places.xi[0][i], across = places.xi[1][i];
-    if constexpr (n_parts == 2) {
-      const int column = along > 0.5, row = across > 0.5;
-      corner += 3 * row + column;
-      along = 2 * along - column;
-      across = 2 * across - row;
-    }
-    const auto at = [&](const int k) {
-      Value value;
-      std::memcpy(&value, times.records[0][i] + corner[k] + component, sizeof value);
-      if constexpr (!steady) {
-        Value later;
-        std::memcpy(&later, times.records[1][i] + corner[k] + component, sizeof later);
-        value += times.fractions[i] * (later - value);
-      }
-      return value;
-    };
-    const Value a = at(0), c = at(n_parts + 1);
-    const Value below = a + along * (at(1) - a), above = c + along * (at(n_parts + 2) - c);
-    const Value value = below + across * (above - below);
-    if constexpr (std::is_same_v<Value, Pair>) {
-      first[i] = value[0];
-      second[i] = value[1];
-    } else
-      first[i] = value;
-  }
-}
-
-template <int n_parts, bool steady>
-void interpolate_components(const int *nodes, const Places &places, const TimeBatch &times,
-                            const std::span<double *const> values, const std::size_t start) {
-  std::size_t c = 0;
-  for (; c + 1 < values.size(); c += 2)
-    interpolate_component<n_parts, steady, Pair>(nodes, places, times, c, values[c] + start,
-                                                 values[c + 1] + start);
-  if (c < values.size())
-    interpolate_component<n_parts, steady, double>(nodes, places, times, c, values[c] + start,
-                                                   nullptr);
-}
-
-ADELM_VECTORIZED void interpolate(const DataCells &cells, const Places &places,
-                                  const TimeBatch &times, const std::span<double *const> values,
-                                  const std::size_t start) {
-  const int *const nodes = cells.nodes.data();
-  if (cells.n_parts == 1)
-    times.is_steady ? interpolate_components<1, true>(nodes, places, times, values, start)
-                    : interpolate_components<1, false>(nodes, places, times, values, start);
-  else
-    times.is_steady ? interpolate_components<2, true>(nodes, places, times, values, start)
-                    : interpolate_components<2, false>(nodes, places, times, values, start);
-}
 
 void include(Interval &bounds, const double value) {
   bounds = {std::min(bounds.lower, value), std::max(bounds.upper, value)};
@@ -169,7 +102,7 @@ public:
   void evaluate(const Points &points, const std::size_t start, const TimeBatch &times,
                 double *const *values) const override {
     const double *const x = points.x[0] + start, *const y = points.x[1] + start;
-    Places places;
+    CellPlaces places;
     finder.locator.locate(times.size, {x, y}, places.cells, {places.xi[0], places.xi[1]});
     std::pair<std::size_t, double> faded[batch_size];
     std::size_t n_faded = 0;
@@ -287,7 +220,7 @@ private:
   /// The extremes lie at the corners into which the cell's own parts cut this one.
   void include_part(Interval &bounds, const int component, const CellPart &part,
                     const std::span<const Moment> moments) const {
-    Places places;
+    CellPlaces places;
     std::size_t n = 0;
     for (const double along : {0.0, 0.5, 1.0})
       for (const double across : {0.0, 0.5, 1.0})

@@ -1,6 +1,5 @@
 #include <adelm/data/netcdf_layout.h>
 
-#include <adelm/data/units.h>
 #include <adelm/input/cells.h>
 
 #include <fmt/format.h>
@@ -19,68 +18,6 @@ constexpr std::string_view centre_names =
 constexpr int listed_rank = 5;
 constexpr int named_rank = 4;
 
-/// A dimension that is longer than 1.
-struct Found {
-  std::size_t position;
-  const NetcdfVariable *coordinate;
-  Direction direction;
-};
-
-bool is_rotated(const NetcdfVariable *coordinate) {
-  return coordinate != nullptr &&
-         (is_among(coordinate->text("standard_name"), " grid_longitude grid_latitude ") ||
-          is_among(coordinate->name, " rlon rlat srlon srlat "));
-}
-
-bool is_physical(const Found &found) {
-  const NetcdfVariable *const coordinate = found.coordinate;
-  return found.direction <= along_y && coordinate != nullptr && !is_rotated(coordinate) &&
-         (geographic_direction(*coordinate) != unknown_direction ||
-          coordinate->text("standard_name").starts_with("projection_") ||
-          metres_in(coordinate->text("units")));
-}
-
-bool follows_terrain(const NetcdfDimension &dimension, const NetcdfVariable *coordinate) {
-  const std::string name = lower_case(dimension.name);
-  if (coordinate != nullptr) {
-    const std::string standard = coordinate->text("standard_name");
-    if (!coordinate->text("formula_terms").empty() || standard == "model_level_number" ||
-        (standard.ends_with("_coordinate") && !standard.starts_with("projection_")))
-      return true;
-    if (metres_in(coordinate->text("units")))
-      return false;
-  }
-  return is_among(name, " sigma s_rho s_w siglay siglev bottom_top bottom_top_stag ") ||
-         name.find("vgrid") != name.npos;
-}
-
-NetcdfAxis read_axis(const Found &found) {
-  const NetcdfVariable &coordinate = *found.coordinate;
-  const std::string units = lower_case(coordinate.text("units"));
-  const std::string standard = coordinate.text("standard_name");
-  if (found.direction == along_z && (standard.ends_with("pressure") ||
-                                     is_among(units, " pa hpa mb mbar millibar millibars dbar ")))
-    coordinate.fail("counts pressure levels, which are no heights; regrid the data to fixed "
-                    "heights first. A 2D run can read one such level");
-  NetcdfAxis axis = {found.position, found.direction, coordinate.read_all()};
-  axis.coordinate = &coordinate;
-  axis.in_degrees =
-      found.direction != along_z &&
-      (geographic_direction(coordinate) == found.direction || units.starts_with("deg"));
-  const std::string positive = lower_case(coordinate.text("positive"));
-  axis.points_down =
-      found.direction == along_z &&
-      (positive.empty() ? standard == "depth" || lower_case(coordinate.name) == "depth"
-                        : positive == "down");
-  const double factor = coordinate_factor(coordinate, axis.in_degrees);
-  for (double &node : axis.nodes) {
-    if (std::isnan(node))
-      coordinate.fail("is an axis, but has a missing or infinite value");
-    node *= factor;
-  }
-  return axis;
-}
-
 /// Reads the dimensions of one variable into its layout.
 class Analysis {
 public:
@@ -94,6 +31,10 @@ public:
     find_dimensions();
     if (layout.topology) {
       layout.kind = NetcdfLayout::Kind::mesh;
+      if (const NetcdfDimension &along = layout.topology->along; along.length > position_limit / 3)
+        variable.fail(
+            fmt::format("has {} values along '{}'; the limit for a mesh is {} corners of faces",
+                        along.length, along.name, position_limit));
       number_nodes({layout.topology->along});
     } else
       look_for_curved_grid(component);
@@ -103,7 +44,7 @@ public:
   }
 
 private:
-  const NetcdfDimension &dimension_of(const Found &its) const {
+  const NetcdfDimension &dimension_of(const LongDimension &its) const {
     return variable.dimensions[its.position];
   }
 
@@ -131,7 +72,7 @@ private:
                (layout.time == nullptr || coordinate->text("standard_name") == "time"))
         layout.time = coordinate;
     }
-    std::ranges::stable_sort(found, {}, &Found::direction);
+    std::ranges::stable_sort(found, {}, &LongDimension::direction);
   }
 
   void require_same_length_in_grid_file(const NetcdfDimension &its) const {
@@ -147,8 +88,8 @@ private:
   void number_nodes(const std::vector<NetcdfDimension> &dimensions) {
     double n_nodes = 1;
     for (std::size_t d = 0; d < dimensions.size(); ++d) {
-      const auto its = std::ranges::find(found, dimensions[d],
-                                         [&](const Found &entry) { return dimension_of(entry); });
+      const auto its = std::ranges::find(
+          found, dimensions[d], [&](const LongDimension &entry) { return dimension_of(entry); });
       if (its == found.end())
         variable.fail(
             fmt::format("does not vary along '{}', as its grid does", dimensions[d].name));
@@ -199,7 +140,7 @@ private:
   /// The last two dimensions that could be horizontal.
   std::vector<NetcdfDimension> guess_plane() const {
     std::vector<std::size_t> positions;
-    for (const Found &its : found)
+    for (const LongDimension &its : found)
       if (its.direction != along_z && its.direction != in_time)
         positions.push_back(its.position);
     std::ranges::sort(positions, std::greater());
@@ -278,7 +219,7 @@ private:
       if (has_axes && !axes_give_way())
         return;
       plane = layout.positions && is_own(*layout.positions) ? layout.positions->dimensions : plane;
-    } else if (std::ranges::any_of(found, is_rotated, &Found::coordinate)) {
+    } else if (std::ranges::any_of(found, is_rotated, &LongDimension::coordinate)) {
       layout.pole = grid_mapping_of(file, variable);
       if (layout.pole == nullptr || layout.pole->numbers("grid_north_pole_latitude").empty() ||
           plane.empty())
@@ -306,7 +247,7 @@ private:
     const bool is_plain = layout.kind == NetcdfLayout::Kind::axes;
     std::vector<NetcdfAxis> axes;
     Direction previous = unknown_direction;
-    for (const Found &its : found) {
+    for (const LongDimension &its : found) {
       const NetcdfDimension &dimension = dimension_of(its);
       if (its.direction == unknown_direction || its.direction == previous ||
           (its.direction <= along_y && !is_plain))
@@ -354,6 +295,10 @@ private:
     const bool is_complete = std::ssize(axes) == dimension;
     if (n_in_degrees == 1 && (is_complete || (axes.size() == 2 && axes[1].direction == along_y)))
       variable.fail("has one axis in degrees; a longitude-latitude grid needs both");
+    if (dimension == 2 && axes.size() == 1 && axes[0].direction == along_z)
+      warn_once(context,
+                fmt::format("'{}' varies with height only, and its height is taken to be y.",
+                            variable.name));
     for (std::size_t k = 0; k < axes.size(); ++k) {
       const int d =
           is_complete ? static_cast<int>(k) : std::min<int>(axes[k].direction, dimension - 1);
@@ -376,7 +321,7 @@ private:
   const NetcdfVariable &variable;
   const FieldContext &context;
   /// Those that have not been placed yet, in the order of their directions.
-  std::vector<Found> found;
+  std::vector<LongDimension> found;
 };
 
 } // namespace

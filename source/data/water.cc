@@ -9,25 +9,11 @@
 namespace adelm {
 namespace {
 
-/// Each node's is the most that some record has.
-enum class Presence : char { missing, zero, flowing };
-
+/// Unless these few records all lack the same values, places fall dry, and so many more are read.
+constexpr std::size_t n_records_compared = 5;
+constexpr std::size_t most_records_read = 256;
 /// Of the water. If more of it never moves, that may be land without a mask.
 constexpr double most_still_share = 0.02;
-
-std::vector<Presence> presence_of(const DataComponent &component, const Window &window) {
-  std::vector<Presence> presence;
-  for (std::size_t record = 0; record < component.series->n_records(); ++record) {
-    const std::vector<double> values = std::move(component.gather(window, record, 1)[0]);
-    presence.resize(values.size());
-    for (std::size_t k = 0; k < values.size(); ++k)
-      if (!std::isnan(values[k]))
-        presence[k] = std::max(presence[k], values[k] == 0 ? Presence::zero : Presence::flowing);
-    if (std::ranges::count(presence, Presence::flowing) == std::ssize(presence))
-      break;
-  }
-  return presence;
-}
 
 /// The least and the most among the nodes at or around a centre.
 struct Surroundings {
@@ -57,6 +43,35 @@ void add_surroundings(std::vector<Surroundings> &cells, const Window &centres, c
 }
 
 } // namespace
+
+CoarseMesh find_water_cells(const DataSet &set, const FieldContext &context) {
+  return (set.mesh          ? water_on_mesh
+          : set.curved_grid ? water_on_curved_grid
+                            : water_on_axes)(set, context);
+}
+
+std::vector<Presence> presence_of(const DataComponent &component, const Window &window) {
+  const std::size_t n_records = component.series->n_records();
+  std::vector<Presence> presence;
+  bool falls_dry = false;
+  for (const std::size_t most : {n_records_compared, most_records_read}) {
+    const std::size_t n = std::min(most, n_records);
+    for (std::size_t sample = 0; sample < n; ++sample) {
+      const std::size_t record = sample * (n_records - 1) / std::max<std::size_t>(1, n - 1);
+      const std::vector<double> values = std::move(component.gather(window, record, 1)[0]);
+      const bool is_first = presence.empty();
+      presence.resize(values.size());
+      for (std::size_t k = 0; k < values.size(); ++k) {
+        falls_dry |= !is_first && std::isnan(values[k]) != (presence[k] == Presence::missing);
+        if (!std::isnan(values[k]))
+          presence[k] = std::max(presence[k], values[k] == 0 ? Presence::zero : Presence::flowing);
+      }
+    }
+    if (!falls_dry)
+      break;
+  }
+  return presence;
+}
 
 std::vector<bool> find_water(const DataSet &set, const Window &centres,
                              const std::vector<Window> &windows, const FieldContext &context) {

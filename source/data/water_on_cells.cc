@@ -12,7 +12,7 @@ namespace {
 
 /// Of its length. The edge of a curved grid is no shore, so it may be straightened a little.
 constexpr double open_edge_slack = 0.05;
-/// Of the run's records, so many show where the flow crosses the boundary.
+/// So many records show where the flow crosses the boundary.
 constexpr std::size_t most_records_of_flow = 48;
 
 /// Gathers the faces of the water near a region.
@@ -84,20 +84,6 @@ std::vector<double> cell_edges(const std::size_t n_centres) {
 
 Window whole_window(const DataSet &set) {
   return {ascending_axis(set.centres[0], ""), {{0}, {0}}, {{0}, {0}}};
-}
-
-/// Whether each node or face has a value in some record of the run.
-std::vector<bool> find_wet_places(const DataSet &set) {
-  const Window window = whole_window(set);
-  const DataComponent &component = set.components[0];
-  std::vector<bool> wet(window[0].nodes.size());
-  for (std::size_t r = 0; r < component.series->n_records() && std::ranges::count(wet, false) > 0;
-       ++r) {
-    const std::vector<double> values = std::move(component.gather(window, r, 1)[0]);
-    for (std::size_t k = 0; k < wet.size(); ++k)
-      wet[k] = wet[k] || !std::isnan(values[k]);
-  }
-  return wet;
 }
 
 /// Each edge takes the mean of two values: those at its ends, or twice that of its face.
@@ -192,14 +178,14 @@ CoarseMesh water_on_curved_grid(const DataSet &set, const FieldContext &context)
 
 CoarseMesh water_on_mesh(const DataSet &set, const FieldContext &context) {
   const FaceMesh &mesh = set.mesh.value();
-  const std::vector<bool> is_wet = find_wet_places(set);
+  const std::vector<Presence> presence = presence_of(set.components[0], whole_window(set));
+  const auto is_wet = [&](const std::size_t k) { return presence[k] != Presence::missing; };
   FaceCollector water(set, region_around(mesh.x, set, context), mesh.x.size());
   std::vector<std::size_t> face_numbers;
   for (std::size_t f = 0; f < mesh.n_faces(); ++f) {
     std::vector<std::size_t> ids(mesh.corners_of(f).begin(), mesh.corners_of(f).end());
     if (ids.size() < 3 ||
-        !(mesh.has_values_on_faces ? is_wet[f]
-                                   : std::ranges::all_of(ids, [&](auto id) { return is_wet[id]; })))
+        !(mesh.has_values_on_faces ? is_wet(f) : std::ranges::all_of(ids, is_wet)))
       continue;
     std::vector<Point> corners;
     corners.reserve(ids.size());

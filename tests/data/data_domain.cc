@@ -99,6 +99,19 @@ TEST_F(DataDomain, CoastLiesHalfwayToTheMissingNodes) {
   EXPECT_TRUE(is_refused([&] { make(); }, "needs a Velocity from a Data file"));
 }
 
+TEST_F(DataDomain, TidalFlatIsWaterWhateverTheEndTime) {
+  NetcdfWriter(path("a.nc"))
+      .axis("x", counting(9))
+      .axis("y", {0, 1})
+      .axis("time", counting(20))
+      .variable("u", {"time", "y", "x"}, [](auto &at) {
+        return at["x"] > 2 + (at["time"] > 9) + 2 * (at["time"] == 11) ? NAN : 1;
+      });
+  problem.velocity = DataFiles{{path("a.nc")}, {"u", "u"}};
+  make();
+  EXPECT_DOUBLE_EQ(area(), 5.5);
+}
+
 TEST_F(DataDomain, RaggedCoastKeepsEveryCellWithFewerCoarseOnes) {
   constexpr int n = 120;
   const auto is_land = [](const double x, const double y) {

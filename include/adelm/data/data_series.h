@@ -60,7 +60,7 @@ private:
   std::vector<RecordTimes> survey_files();
   DataAxis join_times(const std::vector<RecordTimes> &files, double rounding);
   void choose_records(const std::vector<RecordTimes> &files);
-  void repeat_records(DataAxis all, double rounding);
+  void repeat_records(DataAxis all, Interval span, double rounding);
 
   FieldContext context;
   std::vector<Place> places;

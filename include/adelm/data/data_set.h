@@ -53,8 +53,8 @@ struct DataSet {
   std::string remarks;
 };
 
-/// The region of a context whose domain is still to be found. Any data covers it.
-inline constexpr Region unknown_region = {{NAN, NAN, NAN}, {NAN, NAN, NAN}, {}};
+/// The region of a context whose domain is still to be found. Any data covers it, with all records.
+inline constexpr Region unknown_region = {{NAN, NAN, NAN}, {NAN, NAN, NAN}, {NAN, NAN}};
 
 /// Opens the files, and checks that they cover the context's time. Throws InputError.
 DataSet open_data_set(const DataFiles &files, FieldContext &context);

@@ -1,24 +1,9 @@
 #pragma once
 
+#include <adelm/data/netcdf_axis.h>
 #include <adelm/data/netcdf_topology.h>
 
 namespace adelm {
-
-/// One direction of the problem, as a variable stores it.
-struct NetcdfAxis {
-  /// Among the variable's dimensions.
-  std::size_t position = 0;
-  /// Of the file. A vertical section has z as its second axis.
-  Direction direction = along_x;
-  /// In the file's order: metres or degrees, or on a curved grid or a mesh their numbers.
-  std::vector<double> nodes;
-  bool in_degrees = false;
-  bool points_down = false;
-  /// Null if it has none.
-  const NetcdfVariable *coordinate = nullptr;
-  /// The name of the dimension, where the nodes are only numbered.
-  std::string numbered = {};
-};
 
 /// What the dimensions of a variable mean: by CF, SGRID and UGRID, or else by well-known names.
 struct NetcdfLayout {

@@ -6,15 +6,23 @@
 
 namespace adelm {
 
-// The steps of make_data_domain(). The context's region has the corners, or is unknown. They throw
-// InputError, and may find no cells.
+/// The cells of make_data_domain(); there may be none. The context's region has the corners, or is
+/// unknown. Throws InputError.
+CoarseMesh find_water_cells(const DataSet &set, const FieldContext &context);
+
+// Its steps.
 
 CoarseMesh water_on_axes(const DataSet &set, const FieldContext &context);
 CoarseMesh water_on_curved_grid(const DataSet &set, const FieldContext &context);
 CoarseMesh water_on_mesh(const DataSet &set, const FieldContext &context);
 
+enum class Presence : char { missing, zero, flowing };
+
+/// For each node of the window, the most that some record has.
+std::vector<Presence> presence_of(const DataComponent &component, const Window &window);
+
 /// Which cells of a grid are water, with x running fastest: those that no mask calls land, and that
-/// have values in some record of the run. Each component is read in its window.
+/// have values in some record. Each component is read in its window.
 std::vector<bool> find_water(const DataSet &set, const Window &centres,
                              const std::vector<Window> &windows, const FieldContext &context);
 
