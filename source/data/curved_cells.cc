@@ -185,10 +185,10 @@ CurvedWindow::CurvedWindow(const DataSet &set, const Placer &placer)
       centres[d].indices.push_back(wraps ? k % period : k);
     }
   }
-  if (const std::size_t n = centres[0].nodes.size() * centres[1].nodes.size(); n > cell_limit)
+  if (const std::size_t n = centres[0].nodes.size() * centres[1].nodes.size(); n > cell_limit())
     throw InputError(fmt::format("{} has {} cells around the domain; the limit is {}. Choose a "
                                  "smaller domain, or regrid the data to axes.",
-                                 name_of(set), n, cell_limit));
+                                 name_of(set), n, cell_limit()));
 }
 
 Window CurvedWindow::around(const std::array<std::vector<double>, 3> &axes) const {

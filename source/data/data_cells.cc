@@ -1,6 +1,7 @@
 #include <adelm/data/data_cells.h>
 
 #include <adelm/errors.h>
+#include <adelm/input/memory_limit.h>
 
 #include <fmt/format.h>
 
@@ -13,6 +14,11 @@ constexpr double margin = 2;
 constexpr double widest_cell = 170;
 
 } // namespace
+
+// A cell takes about 400 bytes, and twice that while it is made.
+std::size_t cell_limit() {
+  return std::min<std::size_t>(4'000'000, memory_limit() / 1500);
+}
 
 Placer::Placer(const Region &region, const bool in_degrees)
     : region(region), in_degrees(in_degrees),
@@ -58,10 +64,10 @@ CellCollector::CellCollector(CoarseMesh &mesh, const std::size_t n_numbers, std:
     : mesh(mesh), name(std::move(name)), vertices(n_numbers, -1) {}
 
 void CellCollector::require_room(const std::size_t n_cells) const {
-  if (n_cells >= cell_limit)
+  if (n_cells >= limit)
     throw InputError(fmt::format("{} has too many cells around the domain; the limit is {}. Choose "
                                  "a smaller domain, or regrid the data to axes.",
-                                 name, cell_limit));
+                                 name, limit));
 }
 
 int CellCollector::vertex(const std::size_t number, const Point &place) {

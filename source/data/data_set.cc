@@ -4,11 +4,13 @@
 #include <adelm/data/netcdf_placement.h>
 #include <adelm/data/units.h>
 #include <adelm/errors.h>
+#include <adelm/input/memory_limit.h>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
 #include <algorithm>
+#include <climits>
 
 namespace adelm {
 namespace {
@@ -94,6 +96,17 @@ DataSet open_data_set(const DataFiles &files, FieldContext &context) {
 
 std::string name_of(const DataSet &set) {
   return fmt::format("'{}'", set.components[0].series->source.request.paths[0]);
+}
+
+// Values are counted in int, and a record is copied once while it is read.
+void require_room_for_record(const DataSet &set, const std::size_t n_values) {
+  constexpr double per_gigabyte = (1 << 30) / sizeof(double);
+  const std::size_t limit = std::min<std::size_t>(INT_MAX, memory_limit() / (2 * sizeof(double)));
+  if (n_values > limit)
+    throw InputError(fmt::format("One record of {} would take {:.3g} GB of memory; the limit is "
+                                 "{:.3g}. Choose a smaller domain.",
+                                 name_of(set), static_cast<double>(n_values) / per_gigabyte,
+                                 static_cast<double>(limit) / per_gigabyte));
 }
 
 void require_common_times(const DataSet &set) {

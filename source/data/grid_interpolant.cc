@@ -120,9 +120,7 @@ public:
       locators.emplace_back(nodes(d));
     }
     traits.uniform = traits.affine = directions.empty();
-    if (n_values() > record_limit)
-      throw InputError(fmt::format("One record of {} would take {} GB of memory; the limit is 16.",
-                                   name_of(set), n_values() >> 27));
+    require_room_for_record(set, n_values());
   }
 
   std::size_t n_values() const override {

@@ -59,9 +59,7 @@ public:
         is_flow(set.is_flow), fades(is_flow && cells->has_coast), block_tree(sort_into_blocks()) {
     traits.geographic = set.geographic;
     traits.depends_on[2] = false;
-    if (cells->n_nodes * components.size() >= record_limit)
-      throw InputError(fmt::format(
-          "One record of {} would take too much memory; the limit is 16 GB.", name_of(set)));
+    require_room_for_record(set, n_values());
     for (int &node : cells->nodes)
       node *= static_cast<int>(components.size());
     const double latitude = (context.region.lower[1] + context.region.upper[1]) / 2;

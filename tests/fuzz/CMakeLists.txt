@@ -37,6 +37,9 @@ adelm_add_fuzzer(expression evaluation/* formulas/* features/*)
 adelm_add_fuzzer(gmsh mesh/cell_builder mesh/element_shape mesh/gmsh*)
 adelm_add_fuzzer(dates_and_units data/calendar data/unit*)
 adelm_add_fuzzer(tables data/ascii_data data/calendar data/sample_points data/table* data/unit*)
-adelm_add_fuzzer(data_files evaluation/* data/* mesh/box_tree mesh/inverse_maps mesh/multilinear
-                 mesh/polygon)
+set(data_sources evaluation/* data/* mesh/box_tree mesh/geometry mesh/inverse_maps mesh/mesh_checks
+    mesh/multilinear mesh/pinches mesh/planar_domain mesh/polygon mesh/sides mesh/tree_locator
+    mesh/triangle_mesh)
+adelm_add_fuzzer(data_files ${data_sources})
+adelm_add_fuzzer(model_files ${data_sources})
 adelm_add_fuzzer(parameters evaluation/* formulas/* app/binder app/parameter* app/words)

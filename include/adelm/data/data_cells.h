@@ -8,8 +8,8 @@
 
 namespace adelm {
 
-/// Every rank holds all of them, at about 400 bytes each.
-inline constexpr std::size_t cell_limit = 4'000'000;
+/// Of cells around a region. Every rank holds all of them.
+std::size_t cell_limit();
 
 /// The cells of a curved grid or a mesh around a region, with values at nodes in them.
 class DataCells {
@@ -87,6 +87,7 @@ public:
 private:
   CoarseMesh &mesh;
   std::string name;
+  std::size_t limit = cell_limit();
   std::vector<int> vertices;
   /// For places a turn from those.
   std::map<std::pair<std::size_t, long>, int> further_vertices;

@@ -8,9 +8,6 @@ namespace adelm {
 /// The nodes to be read along x, y and z. Their indices are neighbours, but for jumps along x.
 using Window = std::array<DataAxis, 3>;
 
-/// In numbers.
-inline constexpr std::size_t record_limit = std::size_t(1) << 31;
-
 /// When the records of a series hold.
 struct Timeline {
   bool operator==(const Timeline &) const = default;

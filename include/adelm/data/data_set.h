@@ -62,6 +62,9 @@ DataSet open_data_set(const DataFiles &files, FieldContext &context);
 /// The first file of the first component, in quotes, for messages.
 std::string name_of(const DataSet &set);
 
+/// Throws InputError if a record of so many values is too large to be read.
+void require_room_for_record(const DataSet &set, std::size_t n_values);
+
 /// Throws InputError unless all components have their records at the same times.
 void require_common_times(const DataSet &set);
 
