@@ -13,5 +13,6 @@ target_sources(adelm PRIVATE
   interval_arithmetic.cc
   level_crossings.cc
   operation.cc
+  search_allowance.cc
   vector_math.cc
 )

@@ -145,7 +145,8 @@ using Settled = std::vector<std::pair<std::size_t, double>>;
 const std::vector<Bounds> &bounds_of_nodes(const ExpressionGraph &graph, const Region &region,
                                            const std::array<double, 4> &resolution,
                                            const Settled &settled = {}) {
-  thread_local std::vector<Bounds> known;
+  thread_local std::vector<Bounds> storage;
+  std::vector<Bounds> &known = storage;
   known.clear();
   auto next = settled.begin();
   for (const ExpressionGraph::Node &node : graph.nodes)

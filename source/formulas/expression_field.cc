@@ -9,6 +9,7 @@
 #include <adelm/formulas/expression_smoothness.h>
 #include <adelm/formulas/expression_tokens.h>
 #include <adelm/formulas/interval_arithmetic.h>
+#include <adelm/formulas/search_allowance.h>
 
 #include <fmt/format.h>
 
@@ -21,14 +22,15 @@ namespace {
 
 class ExpressionField final : public Evaluator {
 public:
-  /// What is known of its smoothness holds in the domain.
-  ExpressionField(const ExpressionGraph &graph, const Region &domain)
-      : at_one_time(graph, true), at_own_times(graph, false), planes(graph, domain),
-        known(graph.traits()) {
+  /// What is known of its smoothness holds in the context's region.
+  ExpressionField(const ExpressionGraph &graph, const FieldContext &context)
+      : at_one_time(graph, true), at_own_times(graph, false), planes(graph, context.region),
+        allowance(graph.nodes.size(), context), known(graph.traits()) {
     for (const int output : graph.outputs)
       components.push_back(graph.part({output}));
     known.continuous = planes.is_continuous();
     known.smooth_between_breaks = planes.is_smooth_between();
+    const Region &domain = context.region;
     std::set<const Evaluator *> seen;
     for (const auto &[field, component] : graph.inputs) {
       has_bounds =
@@ -58,6 +60,9 @@ public:
                                    const std::array<double, 4> &resolution) const override {
     if (!has_bounds)
       return std::nullopt;
+    // These bounds hold for anything, and show nothing steep to look into.
+    if (!allowance.take_box())
+      return Enclosure{all_numbers, {all_numbers, all_numbers, all_numbers, all_numbers}};
     return enclose_expression(components[component], region, resolution);
   }
 
@@ -104,6 +109,7 @@ private:
   ExpressionProgram at_one_time;
   ExpressionProgram at_own_times;
   ExpressionBreaks planes;
+  mutable SearchAllowance allowance;
   Traits known;
   std::vector<ExpressionGraph> components;
   /// Each field that is used, once.
@@ -167,13 +173,13 @@ std::shared_ptr<Evaluator> make_expression_field(const Expression &expression, c
   const ExpressionGraph graph = parse_expression(expression.text, vocabulary, factor);
   check_n_components(static_cast<int>(graph.outputs.size()), context,
                      " Components are separated by \";\".");
-  return std::make_shared<ExpressionField>(graph, context.region);
+  return std::make_shared<ExpressionField>(graph, context);
 }
 
 std::shared_ptr<Evaluator> make_constant_field(const double value, const int n_components) {
   GraphBuilder builder;
   return std::make_shared<ExpressionField>(
-      builder.finish(std::vector<int>(n_components, builder.constant(value))), Region{});
+      builder.finish(std::vector<int>(n_components, builder.constant(value))), FieldContext{});
 }
 
 } // namespace adelm

@@ -10,6 +10,8 @@
 #include <fmt/format.h>
 
 #include <cmath>
+#include <filesystem>
+#include <fstream>
 #include <numbers>
 #include <random>
 
@@ -24,14 +26,19 @@ double time_per_point(const int n_batches, const Work work) {
   return 1e9 * adelm::least_seconds(n_batches, work) / n_points;
 }
 
-/// Prints a row of the table. False if the two give different values.
-bool compare(const std::string &name, const std::string &text, const int n_components) {
-  constexpr double time = 0.3;
+std::array<Row, 2> random_points() {
   std::mt19937 random(1);
   std::array<Row, 2> x;
   for (Row &row : x)
     for (double &coordinate : row)
       coordinate = std::uniform_real_distribution()(random);
+  return x;
+}
+
+/// Prints a row of the table. False if the two give different values.
+bool compare(const std::string &name, const std::string &text, const int n_components) {
+  constexpr double time = 0.3;
+  const std::array<Row, 2> x = random_points();
 
   adelm::FieldContext context;
   context.n_components = {n_components};
@@ -63,6 +70,41 @@ bool compare(const std::string &name, const std::string &text, const int n_compo
   return difference < 1e-13;
 }
 
+/// Prints what a formula adds to the cost of the data that it uses.
+void compare_with_data() {
+  constexpr int n_nodes = 201;
+  const std::string path = std::filesystem::temp_directory_path() /
+                           fmt::format("adelm_benchmark_{}.txt", std::random_device()());
+  std::ofstream table(path);
+  table << fmt::format("# POINTS: {0} {0}\n", n_nodes);
+  for (int j = 0; j < n_nodes; ++j)
+    for (int i = 0; i < n_nodes; ++i)
+      table << fmt::format("{} {} {} {}\n", i / (n_nodes - 1.0), j / (n_nodes - 1.0), std::sin(i),
+                           std::cos(j));
+  table.close();
+
+  adelm::FieldContext context;
+  context.n_components = {2};
+  context.region = {{0, 0}, {1, 1}, {0, 1}};
+  const auto wind = context.named_fields["wind"] =
+      adelm::make_evaluator(adelm::DataFiles{{path}}, context);
+  const auto formula =
+      adelm::make_evaluator(adelm::Expression{"0.2 + 0.03*wind_x; 0.03*wind_y"}, context);
+  std::filesystem::remove(path);
+
+  const std::array<Row, 2> x = random_points();
+  std::array<Row, 2> values = {};
+  const std::array rows = {values[0].data(), values[1].data()};
+  const auto time_of = [&](const adelm::Evaluator &field) {
+    return time_per_point(10'000, [&] {
+      field.evaluate({n_points, {x[0].data(), x[1].data()}}, rows.data());
+    });
+  };
+  const double alone = time_of(*wind), within = time_of(*formula);
+  fmt::print("\nA gridded wind takes {:.2f}, and a current plus that wind {:.2f}: {:.2f} times.\n",
+             alone, within, within / alone);
+}
+
 } // namespace
 
 int main() {
@@ -76,6 +118,7 @@ int main() {
       compare("Gaussian", "exp(-((x-t)^2+(y-0.5)^2)/(2*0.1^2))", 1) &&
       compare("needle", "exp(-((x-t)^2+(y-0.5)^2)/(2*0.004^2))", 1) &&
       compare("front", "erfc((x-t)/(2*sqrt(1e-6*t)))", 1);
+  compare_with_data();
   if (!agree)
     fmt::print("The values differ.\n");
   return agree ? 0 : 1;

@@ -210,6 +210,22 @@ TEST_F(NamedData, NarrowFeaturesOfTheFormulaAndOfTheDataAreFound) {
   EXPECT_TRUE(find_features(*fields("gauge*slope^2"), 2, square, 1.0 / 12, 0.25).empty());
 }
 
+TEST(LongFormula, IsSearchedInAFewBoxesAndSaysSo) {
+  std::string waves = "0";
+  for (int k = 1; k <= 2000; ++k)
+    waves += fmt::format("+sin({0}*x)/{0}", k);
+  Fields fields;
+  const auto field = fields(waves);
+  // Only a box that is still looked into has finite bounds.
+  int n_boxes = 0;
+  while (std::isfinite(width(field->enclose(0, square, {}).value_or(Enclosure{}).value)) &&
+         n_boxes < 10'000)
+    ++n_boxes;
+  EXPECT_LT(n_boxes, 5000);
+  ASSERT_EQ(fields.context.log->warnings.size(), 1);
+  EXPECT_NE(fields.context.log->warnings[0].find("cut short"), std::string::npos);
+}
+
 TEST(Breaks, AreTheRootsOfWhatJumpsOrKinks) {
   Fields fields;
   fields.name("gauge", series({1, 3, 2, 2, 0}));
