@@ -5,6 +5,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from results import Samples
+
 
 def draw_history(statistics: dict[str, np.ndarray], tolerance: float | None) -> Figure:
     time = statistics["time"]
@@ -32,6 +34,20 @@ def draw_history(statistics: dict[str, np.ndarray], tolerance: float | None) -> 
     draw_lines(extremes, "Range of u", time, {"max": column("max"), "min": column("min")})
     for axes in (indicators, mass, extremes):
         axes.set_xlabel("time")
+    return figure
+
+
+def draw_samples(samples: Samples) -> Figure:
+    figure = Figure((13, 3.8), constrained_layout=True)
+    axes = figure.subplots()
+    for number, (point, values) in enumerate(zip(samples.points, samples.values.T), 1):
+        place = ", ".join(f"{x:.7g}" for x in point)
+        remark = "" if np.isfinite(values).any() else ", outside the domain"
+        axes.plot(samples.times, values, label=f"{number}: ({place}){remark}",
+                  marker="." if len(values) < 60 else "")
+    axes.set(xlabel="time", ylabel="u")
+    axes.grid(alpha=0.3)
+    axes.legend(fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     return figure
 
 

@@ -51,6 +51,7 @@ def render(results: Results) -> str:
 {facts(results)}
 <h2>Solution and mesh</h2>
 {frame_section(results)}
+{sample_section(results)}
 <h2>Error, step size, unknowns, indicators and mass budget</h2>
 {history_section(results)}
 <h2>Where the time went</h2>
@@ -98,9 +99,25 @@ def facts(results: Results) -> str:
                ("Rejected", "rejected_steps", ",.0f"), ("Most unknowns", "max_unknowns", ",.0f"),
                ("Ranks", "ranks", ".0f"), ("Wall time (s)", "seconds", ",.2f"),
                ("Memory of a rank (MB)", "peak_memory_mb", ",.0f")]
-    return "<dl>" + "".join(f"<div><dt>{label}</dt><dd>{summary[key]:{form}}</dd></div>"
-                            for label, key, form in entries
-                            if isinstance(summary.get(key), (int, float))) + "</dl>"
+    texts = {label: f"{summary[key]:{form}}" for label, key, form in entries
+             if isinstance(summary.get(key), (int, float))}
+    texts["Frame"] = frame_of_reference(results.statistics)
+    return "<dl>" + "".join(f"<div><dt>{label}</dt><dd>{text}</dd></div>"
+                            for label, text in texts.items() if text) + "</dl>"
+
+
+def frame_of_reference(statistics: dict[str, np.ndarray]) -> str:
+    """Empty for results that do not record it. Step 0 has none."""
+    if not {"step", "frame"} <= statistics.keys():
+        return ""
+    shares = statistics["frame"][statistics["step"] > 0]
+    counts = {"moving": (shares == 1).sum(), "fixed": (shares == 0).sum(),
+              "blended": ((0 < shares) & (shares < 1)).sum()}
+    used = {name: count for name, count in counts.items() if count > 0}
+    if len(used) == 1:
+        return next(iter(used))
+    return ", ".join(f"{name} in {count:,} step{'s' if count > 1 else ''}"
+                     for name, count in used.items())
 
 
 def frame_section(results: Results) -> str:
@@ -112,17 +129,28 @@ def frame_section(results: Results) -> str:
         time, path = results.frames[index]
         frame = read_frame(time, path)
         if frame is None:
-            notes.append(f"The frame at t = {time:.6g} cannot be read.")
+            notes.append(f"The solution at t = {time:.6g} cannot be read.")
         else:
             columns.append(pictures.panels_of(frame))
             dimension = frame.dimension
     if n_frames > MOST_FRAMES:
-        notes.append(f"solution.pvd has all {n_frames} frames.")
+        notes.append(f"solution.pvd has all {n_frames} output times.")
     if dimension == 3:
         notes.append("The slices pass through the point where u stands out most.")
-    picture = image(pictures.draw_frames(columns, dimension),
+    if dimension > 1 and pictures.has_land(columns[0][-1]):
+        notes.append("Grey is land, or whatever else lies outside the domain.")
+    marks = results.samples.points if results.samples else None
+    picture = image(pictures.draw_frames(columns, dimension, marks),
                     "The solution and the mesh over time") if columns else ""
     return f"{picture}<p>{' '.join(notes)}</p>"
+
+
+def sample_section(results: Results) -> str:
+    if results.samples is None:
+        return ""
+    return "<h2>At the sample points</h2>\n" + image(
+        charts.draw_samples(results.samples), "The solution against time at each sample point"
+    ) + "<p>The curves join the output times, which <code>Output/Interval</code> sets.</p>"
 
 
 def history_section(results: Results) -> str:

@@ -7,10 +7,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import MaxNLocator
 
 import sections
 from frames import Frame
+
+LAND = "#d6d0c4"
+COAST = "#3b3630"
 
 
 @dataclass
@@ -20,6 +24,8 @@ class Panel:
     shapes: np.ndarray
     values: np.ndarray
     axis_names: str
+    # Of the cells, in 2D.
+    outlines: np.ndarray | None = None
 
 
 def panels_of(frame: Frame) -> list[Panel]:
@@ -33,8 +39,9 @@ def panels_of(frame: Frame) -> list[Panel]:
                 Panel(mesh_title, steps, frame.levels, "x ")]
     if frame.dimension == 2:
         tiles = sections.tiles(frame.cells)
-        return [Panel(title, tiles[..., :2], tiles[..., 3].mean(1), "xy"),
-                Panel(mesh_title, sections.outlines(frame.cells)[..., :2], frame.levels, "xy")]
+        outlines = sections.outlines(frame.cells)[..., :2]
+        return [Panel(title, tiles[..., :2], tiles[..., 3].mean(1), "xy", outlines),
+                Panel(mesh_title, outlines, frame.levels, "xy")]
     focus = point_of_interest(frame)
     panels = []
     for normal in (2, 1, 0):
@@ -56,8 +63,8 @@ def point_of_interest(frame: Frame) -> np.ndarray:
     return 0.99 * points[cell, point] + 0.01 * points[cell].mean(0)
 
 
-def draw_frames(columns: list[list[Panel]], dimension: int) -> Figure:
-    """A column for each time. All panels of a row share a scale."""
+def draw_frames(columns: list[list[Panel]], dimension: int, marks: np.ndarray | None) -> Figure:
+    """A column for each time. All panels of a row share a scale. In 2D the marks are numbered."""
     rows = [list(row) for row in zip(*columns)]
     width = 12 / max(len(columns), 3)
     heights = [0.6 if dimension == 1 else aspect_of(row[0]) for row in rows]
@@ -71,6 +78,8 @@ def draw_frames(columns: list[list[Panel]], dimension: int) -> Figure:
         for panel, axes in zip(row, row_axes):
             shapes = draw_panel(axes, panel, dimension, is_mesh)
             shapes.set_clim(*limits)
+            if dimension == 2 and marks is not None and not is_mesh:
+                draw_marks(axes, marks)
         label = "refinement level" if is_mesh else "u"
         ticks = MaxNLocator(5, integer=is_mesh, min_n_ticks=1)
         if dimension == 1:
@@ -92,7 +101,12 @@ def draw_panel(axes: Axes, panel: Panel, dimension: int,
     else:
         shapes = PolyCollection(panel.shapes, array=panel.values, linewidths=0, antialiased=False)
     axes.add_collection(shapes)
+    if panel.outlines is not None:
+        # The solution covers these lines, but for their outer half along the coast.
+        axes.add_collection(PolyCollection(panel.outlines, facecolors="none", edgecolors=COAST,
+                                           linewidths=1.4, zorder=0.5))
     if dimension > 1:
+        axes.set_facecolor(LAND)
         axes.margins(0)
         axes.set_box_aspect(aspect_of(panel))
     axes.autoscale_view()
@@ -100,6 +114,23 @@ def draw_panel(axes: Axes, panel: Panel, dimension: int,
     axes.set_title(panel.title, fontsize=10)
     axes.set_xlabel(panel.axis_names[0])
     return shapes
+
+
+def draw_marks(axes: Axes, points: np.ndarray) -> None:
+    axes.set_autoscale_on(False)
+    axes.plot(*points.T[:2], "o", color="white", markeredgecolor="black", markersize=4)
+    for number, point in enumerate(points, 1):
+        axes.annotate(str(number), point[:2], xytext=(3, 3), textcoords="offset points", fontsize=8,
+                      color="white", path_effects=[withStroke(linewidth=2, foreground="black")])
+
+
+def has_land(panel: Panel) -> bool:
+    """Whether the polygons leave a visible part of their bounding box uncovered."""
+    if len(panel.shapes) == 0:
+        return False
+    x, y = np.moveaxis(panel.shapes - panel.shapes[0, 0], -1, 0)
+    areas = abs((x * np.roll(y, -1, 1) - y * np.roll(x, -1, 1)).sum(1)) / 2
+    return bool(areas.sum() < 0.9999 * np.ptp(x) * np.ptp(y))
 
 
 def aspect_of(panel: Panel) -> float:

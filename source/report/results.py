@@ -9,6 +9,16 @@ from xml.etree import ElementTree
 
 import numpy as np
 
+MOST_CURVES = 10
+
+
+@dataclass
+class Samples:
+    points: np.ndarray
+    times: np.ndarray
+    # A row for each time.
+    values: np.ndarray
+
 
 @dataclass
 class Results:
@@ -18,13 +28,15 @@ class Results:
     frames: list[tuple[float, Path]]
     parameters: str
     log: str
+    samples: Samples | None
 
 
 def read_results(directory: Path) -> Results:
     return Results(directory, read_summary(directory / "summary.json"),
                    read_statistics(directory / "statistics.csv"),
                    read_frame_index(directory / "solution.pvd"),
-                   read_text(directory / "original.prm"), read_text(directory / "log.txt"))
+                   read_text(directory / "original.prm"), read_text(directory / "log.txt"),
+                   read_samples(directory / "samples.csv"))
 
 
 def read_text(path: Path) -> str:
@@ -60,6 +72,32 @@ def read_statistics(path: Path) -> dict[str, np.ndarray]:
         if len(row) == len(names):
             rows.append(row)
     return dict(zip(names, np.array(rows).T)) if rows and "time" in names else {}
+
+
+def read_samples(path: Path) -> Samples | None:
+    """None unless there are a few points, and two whole output times or more."""
+    blocks: list[list[list[float]]] = []
+    try:
+        with path.open() as file:
+            width = len(file.readline().split(","))
+            for line in file:
+                row = [float(cell) for cell in line.split(",")] if line.endswith("\n") else []
+                if len(row) != width or width < 3:
+                    break
+                if not blocks or row[0] != blocks[-1][0][0]:
+                    blocks.append([])
+                blocks[-1].append(row)
+                if len(blocks[-1]) > MOST_CURVES:
+                    return None
+    except (OSError, ValueError):
+        return None
+    # A resumed run may have other points, and one that is going half a block.
+    whole = [block for block in blocks
+             if [row[1:-1] for row in block] == [row[1:-1] for row in blocks[0]]]
+    if len(whole) < 2:
+        return None
+    table = np.array(whole)
+    return Samples(table[0, :, 1:-1], table[:, 0, 0], table[..., -1])
 
 
 def read_frame_index(path: Path) -> list[tuple[float, Path]]:

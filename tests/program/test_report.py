@@ -2,6 +2,7 @@
 import re
 import resource
 import signal
+import shutil
 import subprocess
 import sys
 
@@ -26,7 +27,7 @@ def test_a_finished_run_with_the_users_text_kept_as_text(adelm):
                     output="<b>&")
     page = report_of(run.output)
     assert "The tolerance was met" in page and f"{run.summary['error']:.2e}" in page
-    assert page.count("<img") == 3
+    assert page.count("<img") == 3 and "Grey is land" not in page
     assert "<script" not in page and "<b>" not in page and "&lt;script&gt;" in page
 
 
@@ -68,3 +69,24 @@ def test_a_directory_without_a_run_is_refused(tmp_path):
     done = subprocess.run([BUILD / "adelm-report", tmp_path], capture_output=True, text=True)
     assert done.returncode == 2 and "summary.json" in done.stderr
     assert not list(tmp_path.iterdir())
+
+
+def test_results_of_the_first_release_and_the_frame_of_later_ones(tmp_path):
+    from page import frame_of_reference
+    output = shutil.copytree(ROOT / "tests/program/results_1_0", tmp_path / "output")
+    page = report_of(output)
+    assert "Frame" not in page and page.count("<img") == 4 and "Grey is land" in page
+    for shares, text in ([1, 0, 0], "fixed"), ([0, 1], "moving"), \
+            ([1, 1, 0.5, 0, 0], "moving in 1 step, fixed in 2 steps, blended in 1 step"):
+        table = {"step": np.arange(len(shares)), "frame": np.array(shares)}
+        assert frame_of_reference(table) == text
+
+
+def test_only_a_few_sample_points_become_curves(tmp_path):
+    from results import read_samples
+    table = tmp_path / "samples.csv"
+    table.write_text("time,x,u\n0,1,5\n0,2,nan\n1,1,6\n1,2,nan\n2,1,7\n2,2,1e")
+    samples = read_samples(table)
+    assert samples.times.tolist() == [0, 1] and samples.values[:, 0].tolist() == [5, 6]
+    table.write_text("time,x,u\n" + "".join(f"{t},{x},0\n" for t in (0, 1) for x in range(11)))
+    assert read_samples(table) is None
