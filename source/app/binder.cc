@@ -12,6 +12,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <sstream>
 
 namespace adelm {
 
@@ -43,15 +44,23 @@ std::string absolute_path(const Value &value, const std::string &typed) {
   return error ? path : absolute;
 }
 
-/// The name of a file that exists is one path, whatever it holds.
+/// The names of files that exist are taken as they stand, whatever they hold.
 std::vector<std::string> paths_in(const Value &value) {
-  if (std::error_code ignored;
-      !value.text.empty() && std::filesystem::exists(value.directory / value.text, ignored))
+  const auto exists = [&](const std::string &name) {
+    std::error_code ignored;
+    return !name.empty() && std::filesystem::exists(value.directory / name, ignored);
+  };
+  if (exists(value.text))
     return {value.text};
-  std::vector<std::string> items = words::split(value.text, ',');
+  std::vector<std::string> items;
+  std::istringstream list(value.text);
+  for (std::string item; std::getline(list, item, ',');)
+    items.emplace_back(trimmed(item));
+  if (!std::ranges::all_of(items, exists))
+    items = words::split(value.text, ',');
   std::erase(items, "");
   for (const std::string &item : items)
-    if (words::unquoted(item).find('"') != item.npos)
+    if (words::unquoted(item) == item && item.find('"') != item.npos && !exists(item))
       throw InputError("quotes must enclose a whole path, unlike in " + words::cited(item) + '.');
   return items;
 }
@@ -125,6 +134,19 @@ template Binding Binder::number(std::optional<int> &, const std::string &) const
 template Binding Binder::number(std::optional<std::int64_t> &, const std::string &) const;
 template Binding Binder::coordinates(std::array<double, 3> &) const;
 template Binding Binder::coordinates(std::array<int, 3> &) const;
+
+Binding Binder::counts(std::vector<int> &target) const {
+  return {"one integer per direction, or none", "none", [this, &target](Value &value) {
+            if (means_unset(value.text) && !constants.contains(value.text))
+              return;
+            std::array<int, 3> numbers = {1, 1, 1};
+            coordinates(numbers).store(value);
+            target.assign(numbers.begin(), numbers.begin() + std::clamp(dimension, 1, 3));
+            if (std::ranges::min(target) < 1)
+              throw InputError("each count must be at least 1, unlike in " +
+                               words::cited(value.text) + '.');
+          }};
+}
 
 Binding Binder::bounds(std::optional<std::array<double, 2>> &target) const {
   const auto bound = [this](const std::string &text) {
@@ -221,9 +243,8 @@ Binding Binder::paths(std::vector<std::string> &target) {
             for (std::string &item : items) {
               item = absolute_path(value, item);
               target.push_back(item);
-              const bool is_plain = item.find_first_of(",(") == item.npos && trimmed(item) == item;
-              if (!is_plain && item.find('"') == item.npos)
-                item = fmt::format("\"{}\"", item);
+              if (item.find_first_of(",(\"\\") != item.npos || trimmed(item) != item)
+                item = words::in_quotes(item);
             }
             value.text = words::joined(items, ", ");
           }};

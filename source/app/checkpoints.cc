@@ -7,6 +7,7 @@
 
 #include <algorithm>
 #include <charconv>
+#include <random>
 
 namespace adelm {
 
@@ -15,10 +16,17 @@ namespace fs = std::filesystem;
 namespace {
 
 constexpr std::string_view prefix = "checkpoint-";
-/// The name of a folder while it is written or removed.
-constexpr const char *incomplete = "checkpoint-incomplete";
+/// Starts the name of a folder while it is written or removed.
+constexpr std::string_view incomplete = "checkpoint-incomplete";
 constexpr const char *solver_folder = "solver";
 constexpr const char *results_file = "results";
+
+/// On NFS a node may go on resolving a name to the folder that bore it before. So no draft has the
+/// name of an earlier one, whatever job that belonged to.
+std::string draft_name() {
+  std::random_device entropy;
+  return fmt::format("{}-{:08x}{:08x}", incomplete, entropy(), entropy());
+}
 
 } // namespace
 
@@ -57,15 +65,30 @@ bool Checkpoints::exist() const {
   return newest_before(std::numeric_limits<int>::max()) > 0;
 }
 
-void Checkpoints::remove(const int number) const {
-  fs::rename(folder(number), directory / incomplete);
-  fs::remove_all(directory / incomplete);
+void Checkpoints::retire(const int number) const {
+  fs::rename(folder(number), directory / draft_name());
+}
+
+void Checkpoints::remove_drafts() const {
+  // On NFS a folder stays while any node has a file of it open. It then goes the next time.
+  std::error_code ignored;
+  std::vector<fs::path> drafts;
+  for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
+    if (entry.path().filename().string().starts_with(incomplete))
+      drafts.push_back(entry.path());
+  for (const fs::path &draft : drafts)
+    fs::remove_all(draft, ignored);
 }
 
 void Checkpoints::save(const Solver &solver, const ResultsState &state) {
-  const fs::path draft = directory / incomplete;
+  std::string name = this_rank(communicator) == 0 ? draft_name() : "";
+  broadcast(communicator, name);
+  const fs::path draft = directory / name;
   try {
-    on_first_rank(communicator, [&] { make_directory(draft); });
+    on_first_rank(communicator, [&] {
+      make_directory(directory);
+      make_new_directory(draft);
+    });
     solver.save(draft / solver_folder);
     on_first_rank(communicator, [&] {
       replace_file(draft / results_file, encode(state));
@@ -76,8 +99,8 @@ void Checkpoints::save(const Solver &solver, const ResultsState &state) {
       make_durable(directory.parent_path());
     });
   } catch (const RunError &error) {
-    if (std::error_code ignored; this_rank(communicator) == 0)
-      fs::remove_all(draft, ignored);
+    if (this_rank(communicator) == 0)
+      remove_drafts();
     throw RunError(fmt::format("The checkpoint failed{}. {}",
                                current > 0 ? "; the one before it is kept" : "", error.what()));
   }
@@ -85,7 +108,8 @@ void Checkpoints::save(const Solver &solver, const ResultsState &state) {
   on_first_rank(communicator, [&] {
     for (const int number : numbers())
       if (number < current - 1)
-        remove(number);
+        retire(number);
+    remove_drafts();
   });
 }
 
@@ -116,10 +140,10 @@ void Checkpoints::discard_newer() const {
     std::error_code ignored;
     if (!fs::is_directory(directory, ignored))
       return;
-    fs::remove_all(directory / incomplete);
     for (const int number : numbers())
       if (number > current)
-        remove(number);
+        retire(number);
+    remove_drafts();
     if (!fs::is_symlink(directory))
       fs::remove(directory, ignored); // Only if it is empty.
   });

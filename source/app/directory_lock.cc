@@ -5,7 +5,6 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -24,10 +23,20 @@ constexpr double seconds_of_patience = 2;
                                std::strerror(error)));
 }
 
-bool is_still_named(const int descriptor, const std::filesystem::path &path) {
+/// On some parallel file systems flock holds on one node only, and this kind of lock on all.
+bool try_to_lock(const int descriptor) {
+  struct flock whole_file = {};
+  whole_file.l_type = F_WRLCK;
+  whole_file.l_whence = SEEK_SET;
+  return fcntl(descriptor, F_SETLK, &whole_file) == 0;
+}
+
+/// The run before removes the file as it lets go, and a lock on that file would hold nothing. As a
+/// node may still resolve the name to it, that run also leaves a byte in it.
+bool is_current(const int descriptor, const std::filesystem::path &path) {
   struct stat opened = {}, named = {};
   return fstat(descriptor, &opened) == 0 && stat(path.c_str(), &named) == 0 &&
-         opened.st_ino == named.st_ino;
+         opened.st_ino == named.st_ino && opened.st_size == 0;
 }
 
 } // namespace
@@ -43,9 +52,8 @@ DirectoryLock::DirectoryLock(const std::filesystem::path &directory)
     descriptor = open(file.c_str(), O_RDWR | O_CREAT | O_CLOEXEC, 0666);
     if (descriptor < 0)
       refuse(directory, errno);
-    held = flock(descriptor, LOCK_EX | LOCK_NB) == 0;
-    // The run before removes the file as it lets go, and a lock on that file would hold nothing.
-    if (held ? is_still_named(descriptor, file) : errno != EWOULDBLOCK)
+    held = try_to_lock(descriptor);
+    if (held ? is_current(descriptor, file) : errno != EAGAIN && errno != EACCES)
       return;
     close(descriptor);
     if (waiting.seconds() > seconds_of_patience)
@@ -56,7 +64,12 @@ DirectoryLock::DirectoryLock(const std::filesystem::path &directory)
 }
 
 DirectoryLock::~DirectoryLock() {
-  unlink(file.c_str());
+  // A copy of the directory may share the file by a hard link.
+  struct stat opened = {};
+  const bool has_other_name = fstat(descriptor, &opened) == 0 && opened.st_nlink > 1;
+  if (unlink(file.c_str()) == 0 && !has_other_name) {
+    [[maybe_unused]] const int ignored = ftruncate(descriptor, 1);
+  }
   close(descriptor);
   if (created_directory)
     rmdir(file.parent_path().c_str());

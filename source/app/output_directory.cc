@@ -58,15 +58,14 @@ bool OutputDirectory::is_ours(const std::string &name) const {
   if (name == file_names::original_input)
     return is_ours(file_names::log);
   const std::string start = file_content(path / name, 256);
+  if (name == file_names::grid)
+    return start.starts_with("CDF") && start.find(file_names::signature) != start.npos;
   return start.empty() ||
          start.find(std::ranges::find(results, name, &Result::name)->mark) != start.npos;
 }
 
 void OutputDirectory::set_aside(const std::string &name, Screen &screen) const {
-  fs::path spare = path / (name + ".bak");
-  for (int n = 2; is_taken(spare); ++n)
-    spare = path / fmt::format("{}.bak{}", name, n);
-  fs::rename(path / name, spare);
+  const fs::path spare = adelm::set_aside(path / name);
   screen.warn(fmt::format("'{}' is not a result of adelm, and was renamed to '{}'.",
                           (path / name).string(), spare.string()));
 }
@@ -84,6 +83,9 @@ void OutputDirectory::clear(Screen &screen) const {
     make_way(file_names::original_input);
   for (const Result &result : results)
     make_way(result.name);
+  // Another file of this name is in the way only of a run that writes a grid.
+  if (!is_input(file_names::grid) && is_ours(file_names::grid))
+    fs::remove(path / file_names::grid);
   for (const char *name : {file_names::frames, file_names::checkpoints})
     if (std::error_code ignored; is_taken(path / name) && !fs::is_directory(path / name, ignored))
       set_aside(name, screen);

@@ -1,7 +1,6 @@
 #include <adelm/app/parameters.h>
 
 #include <algorithm>
-#include <cmath>
 
 namespace adelm {
 
@@ -28,7 +27,8 @@ void Parameters::declare_top_level() {
             "Solve without du/dt, with all fields taken at the end time, and write the result as "
             "the solution at that time.");
   table.add("Reference date", Binder::text(problem.reference_date, "ISO 8601 date"),
-            "The date of t = 0 in all dated data. By default, the first record of the velocity.");
+            "The date of t = 0 in all dated data. By default, the first record of the velocity; if "
+            "that is a formula, the first date at which all its data has begun.");
   table.add("Output directory", Binder::text(output.directory, "path"),
             "Where the results go, relative to the working directory.");
 }
@@ -43,14 +43,12 @@ void Parameters::declare_domain() {
     };
     return binding;
   };
-  // A corner that is not given cuts nothing off the shape `data`.
-  const auto corner = [&](Point &target, const double uncut) {
+  // The corners of the shape `data` have no defaults.
+  const auto corner = [&](Point &target) {
     Binding binding = bind.coordinates(target);
-    binding.store = [&domain, &target, uncut, store = binding.store](Value &value) {
-      if (domain.shape == data && Binder::means_unset(value.text)) {
-        target.fill(uncut);
+    binding.store = [&domain, store = binding.store](Value &value) {
+      if (domain.shape == data && Binder::means_unset(value.text))
         return;
-      }
       domain.cut_to_corners = domain.shape == data;
       store(value);
     };
@@ -62,10 +60,11 @@ void Parameters::declare_domain() {
             "there bottom and top are z). Curved shapes have inner and outer, and a mesh has its "
             "physical names. `data` is the water of the velocity's own grid or mesh, with the "
             "boundaries coast and open.");
-  table.add("Lower corner", corner(domain.lower_corner, -HUGE_VAL),
-            "Of a box. By default, 0 in each direction. If given, it cuts the shape `data`.");
-  table.add("Upper corner", corner(domain.upper_corner, HUGE_VAL),
-            "Of a box. By default, 1 in each direction. If given, it cuts the shape `data`.");
+  table.add("Lower corner", corner(domain.lower_corner),
+            "Of a box. By default, 0 in each direction. With both corners, the shape `data` is cut "
+            "to them.");
+  table.add("Upper corner", corner(domain.upper_corner),
+            "Of a box. By default, 1 in each direction.");
   table.add("Repetitions", only_for({box}, bind.coordinates(domain.repetitions)),
             "The coarse cells of a box. By default, as many as make them nearly square.");
   table.add("Periodic", only_for({box}, bind.directions(domain.periodic)),
@@ -224,15 +223,17 @@ void Parameters::declare_output() {
   table.add("Fields", Binder::flag(output.fields), "Write the solution for ParaView.");
   table.add("Sample points file", Binder::path(output.sample_points_file),
             "A table with the columns x[,y[,z]]. The values there go to samples.csv.");
+  table.add("Grid", bind.counts(output.grid),
+            "Also write solution.nc by the CF conventions, with u at the centres of this many "
+            "equal cells over the bounding box.");
 
-  table.enter("Checkpoint", "SIGUSR1 and SIGTERM also stop a run with a checkpoint.");
+  table.enter("Checkpoint", "SIGUSR1, SIGTERM and Ctrl-C also stop a run with a checkpoint.");
   table.add("Steps between", bind.number(checkpoint.steps_between, "off"),
             "Write a checkpoint at each multiple of this step.");
   table.add("Wall time between", bind.number(checkpoint.wall_time_between, "off"),
             "Write a checkpoint this many seconds after the last.");
   table.add("Wall time limit", bind.number(checkpoint.wall_time_limit, "off"),
-            "Stop with a checkpoint rather than start a step that would end after this many "
-            "seconds. Every job takes at least one step.");
+            "Stop with a checkpoint after this many seconds. Every job makes some progress.");
 }
 
 } // namespace adelm

@@ -192,14 +192,20 @@ void parse_parameter_file(const std::string &path, const TextReader &read,
   Parser(read, handle).parse(path, read(path));
 }
 
-std::filesystem::path resolve_path(const std::filesystem::path &directory,
-                                   const std::string_view typed) {
-  std::string path = words::unquoted(typed);
+std::string with_home(std::string path) {
   if (const char *home = std::getenv("HOME"); home != nullptr && path.starts_with("~/"))
     path.replace(0, 1, home);
+  return path;
+}
+
+std::filesystem::path resolve_path(const std::filesystem::path &directory,
+                                   const std::string_view typed) {
+  const std::string path = with_home(words::unquoted(typed));
+  // As far as the path leads to something, its backslashes are part of the names.
   std::error_code ignored;
-  if (path.find('\\') != path.npos && !std::filesystem::exists(directory / path, ignored))
-    std::ranges::replace(path, '\\', '/');
+  for (std::size_t at = 0; (at = path.find('\\', at)) != path.npos; at = path.find('/', at))
+    if (!std::filesystem::exists(directory / path.substr(0, path.find('/', at)), ignored))
+      return directory / (path.substr(0, at) + words::replaced(path.substr(at), "\\", "/"));
   return directory / path;
 }
 

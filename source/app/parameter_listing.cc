@@ -30,7 +30,7 @@ std::string as_comment(std::string_view text, const std::string &indent) {
 std::string escaped(const std::string &value) {
   const std::string text = words::replaced(value, "#", "\\#");
   // At the end of a line, a backslash would continue it and a blank would be lost.
-  return text.ends_with('\\') || trimmed(text) != text ? '"' + text + '"' : text;
+  return text.ends_with('\\') || trimmed(text) != text ? words::in_quotes(text) : text;
 }
 
 std::string as_statements(const std::span<const Parameter> parameters, const std::string &indent) {
@@ -70,6 +70,8 @@ This page is the output of `adelm --print-parameters=markdown`.
 - Any number may be a constant expression. The decimal mark is a point.
 - Input paths are relative to the file that names them. `Output directory` and paths given with
   `--set "Section/Key=value"` are relative to the working directory.
+- A path may stand in double quotes, with any that it holds doubled. Where an input path leads to
+  no file, its backslashes are taken for slashes.
 - Of a key that is set twice the later value holds, with a warning. `--set` beats the file.
 - A file and what it includes may hold 16 MB each, with `include` nested 64 deep.
 )";

@@ -1,6 +1,7 @@
 #include <adelm/app/parameters.h>
 
 #include <adelm/errors.h>
+#include <adelm/output/file_names.h>
 
 #include <fmt/format.h>
 
@@ -12,6 +13,9 @@ namespace adelm {
 namespace {
 
 constexpr double output_count_limit = 1e7;
+/// A record of solution.nc stays below the 4 GB that its format allows, and its axes in memory.
+constexpr double grid_point_limit = 5e8;
+constexpr int grid_side_limit = 10'000'000;
 
 template <typename Number>
 void check_schedule(const std::string &key, const std::optional<Number> &value) {
@@ -48,12 +52,17 @@ void Parameters::read(const std::string &path, const std::vector<std::string> &o
     point.rate = formula_beside(problem.source, std::get<Expression>(point.rate.definition).text);
   if (!std::holds_alternative<std::monostate>(exact_solution.definition))
     problem.exact_solution = exact_solution;
-  check_output();
 
-  if (!output.directory.empty())
-    output.directory = resolve_path({}, output.directory);
+  output.directory = with_home(output.directory);
   input_files.insert(input_files.end(), {problem.domain.mesh_file, output.sample_points_file});
   std::erase(input_files, "");
+  check_output();
+  check_grid();
+
+  for (const char *corner : {"Lower corner", "Upper corner"})
+    if (problem.domain.cut_to_corners && Binder::means_unset(table.at("Domain", corner).value.text))
+      throw InputError(fmt::format(
+          "Domain/{}: is missing. The shape `data` is cut by both corners, or by none.", corner));
 
   const Parameter &mesh_file = table.at("Domain", "Mesh file");
   if (!mesh_file.value.text.empty() && !table.at("Domain", "Shape").origin)
@@ -100,6 +109,20 @@ Expression Parameters::formula_beside(const Field &field, const std::string &tex
       std::ranges::find(field_sections, &field, &FieldSection::field)->expression;
   expression.text = text;
   return expression;
+}
+
+void Parameters::check_grid() const {
+  const auto file = std::filesystem::path(output.directory) / file_names::grid;
+  for (const std::string &input : input_files)
+    if (std::error_code ignored; !output.grid.empty() && equivalent(file, input, ignored))
+      throw InputError(fmt::format("Output/Grid: the results would replace the input file '{}'. "
+                                   "Rename it, or choose another directory.",
+                                   file.string()));
+  double n_points = 1;
+  for (const int n : output.grid)
+    if ((n_points *= n) > grid_point_limit || n > grid_side_limit)
+      throw InputError(fmt::format("Output/Grid: the limit is {:g} cells, and {} in one direction.",
+                                   grid_point_limit, grid_side_limit));
 }
 
 void Parameters::check_output() const {

@@ -36,11 +36,11 @@ std::vector<std::string> split(const std::string_view text, const char separator
     return items;
   std::size_t start = 0;
   int depth = 0;
-  bool in_quotes = false;
+  bool is_quoted = false;
   for (std::size_t i = 0; i < text.size(); ++i)
     if (text[i] == '"')
-      in_quotes = !in_quotes;
-    else if (in_quotes)
+      is_quoted = !is_quoted;
+    else if (is_quoted)
       continue;
     else if (text[i] == '(')
       ++depth;
@@ -54,11 +54,18 @@ std::vector<std::string> split(const std::string_view text, const char separator
   return items;
 }
 
+std::string in_quotes(const std::string_view text) {
+  return '"' + replaced(text, "\"", "\"\"") + '"';
+}
+
 std::string unquoted(const std::string_view text) {
-  for (const char quote : {'"', '\''})
-    if (text.starts_with(quote) && text.find(quote, 1) == text.size() - 1)
-      return std::string(text.substr(1, text.size() - 2));
-  return std::string(text);
+  if (text.size() < 2 || text.front() != text.back())
+    return std::string(text);
+  const std::string_view inner = text.substr(1, text.size() - 2);
+  if (text[0] == '\'' && inner.find('\'') == inner.npos)
+    return std::string(inner);
+  std::string plain = replaced(inner, "\"\"", "\"");
+  return in_quotes(plain) == text ? plain : std::string(text);
 }
 
 std::string joined(const std::vector<std::string> &items, const std::string_view separator) {

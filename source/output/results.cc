@@ -16,11 +16,11 @@ void raise(std::optional<double> &largest, const std::optional<double> value) {
 
 } // namespace
 
-Results::Results(const OutputSettings &settings, const InputSummary & /*input*/,
-                 const int dimension, Screen &screen, MPI_Comm communicator)
+Results::Results(const OutputSettings &settings, const InputSummary &input, const int dimension,
+                 Screen &screen, MPI_Comm communicator)
     : directory(settings.directory), writes_frames(settings.fields), communicator(communicator),
       samples(settings.sample_points_file, dimension, screen, communicator),
-      frames(directory, dimension, communicator) {}
+      frames(directory, dimension, communicator), grid(settings.grid, input, communicator) {}
 
 void Results::open(const ResultsState &state, Screen &screen) {
   output_time = state.last_output_time;
@@ -30,6 +30,9 @@ void Results::open(const ResultsState &state, Screen &screen) {
                 [&] { statistics.open(directory / file_names::statistics, state.statistics); });
   samples.open(directory / file_names::samples, state.samples_length, screen);
   frames.open(state.frame_times);
+  const bool is_fresh = state.statistics.empty();
+  grid.open(directory / file_names::grid, is_fresh ? std::nullopt : std::optional(output_time),
+            screen);
 }
 
 void Results::add_step(const Solver &solver) {
@@ -42,6 +45,7 @@ void Results::add_output(const Solver &solver, const double time) {
     raise(largest_error, latest.error);
   }
   samples.add(solver, time);
+  grid.add(solver, time);
   if (writes_frames)
     frames.add(solver, time);
   output_time = time;
@@ -49,7 +53,10 @@ void Results::add_output(const Solver &solver, const double time) {
 
 ResultsState Results::make_durable() {
   frames.make_durable();
-  on_first_rank(communicator, [&] { adelm::make_durable(directory / file_names::samples); });
+  on_first_rank(communicator, [&] {
+    for (const char *name : {file_names::samples, file_names::grid})
+      adelm::make_durable(directory / name);
+  });
   return {statistics.text(), samples.length(), frames.times(),
           output_time,       largest_estimate, largest_error};
 }
@@ -58,6 +65,7 @@ void Results::close() {
   on_first_rank(communicator, [&] {
     statistics.close();
     samples.close();
+    grid.close();
   });
 }
 

@@ -19,8 +19,7 @@ std::string listing_of(const std::string &text) {
   parameters.read("case.prm", {}, [&](const std::string &path) {
     if (path == "case.prm")
       return text.substr(0, feed);
-    // No list of paths can name a folder with a double quote in it.
-    if (feed == text.npos || path.find('"') != path.npos)
+    if (feed == text.npos)
       throw InputError("There is no such file.");
     return text.substr(feed + 1);
   });

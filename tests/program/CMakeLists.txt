@@ -12,5 +12,7 @@ foreach(module ${modules})
                        ENVIRONMENT "${test_environment};ADELM_BUILD=${PROJECT_BINARY_DIR}")
 endforeach()
 
+add_library(network_file_system MODULE network_file_system.c)
+
 adelm_add_test(statistics_table SOURCES statistics_table.cc)
 target_link_libraries(test_statistics_table PRIVATE adelm_output)

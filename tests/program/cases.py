@@ -1,4 +1,5 @@
 """Small problems for the tests of the program around the solver."""
+import netCDF4
 import numpy as np
 
 POINTS = np.random.default_rng(1).random((23, 2))
@@ -62,3 +63,19 @@ end
 
 # With these, PLANE runs until it is stopped.
 ENDLESS = {"End time": 1e6}
+
+
+def write_flow(path, names, records, since, calendar="standard", degrees=False):
+    """A NetCDF file of a flow that is the same all over 0 < x, y < 1, with a record each second."""
+    with netCDF4.Dataset(path, "w") as data:
+        for name, values, units in [("time", range(len(records)), f"seconds since {since}"),
+                                    ("y", [0, 1], "degrees_north" if degrees else "m"),
+                                    ("x", [0, 1], "degrees_east" if degrees else "m")]:
+            data.createDimension(name, len(values))
+            data.createVariable(name, "f8", name)[:] = values
+            data[name].units = units
+        data["time"].calendar = calendar
+        for name, values in zip(names, np.transpose(records)):
+            variable = data.createVariable(name, "f8", ("time", "y", "x"))
+            variable[:] = values[:, None, None] * np.ones((2, 2))
+            variable.units = "m/s"

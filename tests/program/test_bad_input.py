@@ -36,6 +36,18 @@ FAULTS = {
     "too many outputs": (section("Output", "Interval = 1e-12"), "line 2", "limit"),
     "include of itself": ("include ./case.prm\n", "line 1", "includes itself"),
     "stray quote": (section("Source", 'Data file = "a.txt, b.txt'), "line 2", "quotes"),
+    "point without a rate": (section("Source", "Points = 0.5, 0.5"), "line 2", "rate"),
+    "point of 3D": (section("Source", "Points = 0.5, 0.5, 0.5: 1"), "line 2", "2 numbers"),
+    "grid of no cells": (section("Output", "Grid = 4, 0"), "line 2", "at least 1"),
+    "huge grid": (section("Output", "Grid = 1e6, 1e6"), "line 2", "limit"),
+    "one corner of the water": (section("Domain", "Shape = data\nset Upper corner = 1, 1"),
+                                "line 2", "both corners"),
+    "data without a name": (section("Data", "Data file = a.csv"), "line 2", "subsection"),
+    "data with a blank": ("subsection Data\nsubsection my wind\n", "line 2", "letters"),
+    "data by itself": (section("Data/a", "Function expression = b")
+                       + section("Data/b", "Function expression = a"), "line 5", "itself"),
+    "velocity by itself": (section("Velocity", "Function expression = 1; velocity_x"), "line 2",
+                           "itself"),
     "missing include": ("\ninclude other.prm\n", "line 2", "other.prm"),
 }
 
@@ -76,6 +88,7 @@ def test_a_huge_file_meets_a_limit(adelm):
 
 def test_an_empty_file_is_not_run_as_the_defaults(adelm):
     assert "empty" in adelm.refuse("")
+    assert "empty" in adelm.refuse("# Nothing yet.\nsubsection Domain\nend\n")
 
 
 def test_validation_reads_the_data(adelm):

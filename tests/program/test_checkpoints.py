@@ -7,9 +7,10 @@ import time
 import pytest
 
 from cases import BLOB, ENDLESS, PLANE, POINTS, plane
-from runner import Runner
+from runner import BUILD, Runner
 
 RESUME = ["--resume"]
+ON_NETWORK = ["env", f"LD_PRELOAD={BUILD}/tests/program/libnetwork_file_system.so"]
 BLOB_POINTS = POINTS - (0.7, 0.3)
 
 
@@ -112,3 +113,23 @@ def test_an_unfinished_run_is_overwritten_only_on_request(adelm):
     fresh = adelm.run(PLANE, options=["--overwrite"])
     assert (fresh.summary["resumed_from_step"], fresh.summary["steps"]) == (0, 4)
     assert not (fresh.output / "checkpoint").exists()
+
+
+def test_nodes_that_remember_old_names_spoil_no_checkpoint(adelm):
+    settings = {"Checkpoint/Steps between": 1, "Method/Initial refinement": 2}
+    first = adelm.run(PLANE, settings, ranks=2, prefix=ON_NETWORK)
+    (first.output / "checkpoint/checkpoint-incomplete-0123").mkdir()
+    run = adelm.run(PLANE, {**settings, "End time": 1}, points=POINTS, options=RESUME)
+    assert run.summary["resumed_from_step"] == 4 and "Warning" not in run.screen
+    assert run.final_values == pytest.approx(plane(*POINTS.T, 1), abs=1e-8)
+    assert len(list((run.output / "checkpoint").iterdir())) == 2
+
+
+def test_the_lock_holds_where_flock_is_local_to_a_node(adelm):
+    first = adelm.start(PLANE, ENDLESS, prefix=ON_NETWORK).wait_for_step(1)
+    with open(first.output / ".adelm.lock") as as_another_node_sees_it:
+        assert "in use" in adelm.refuse(PLANE, options=["--overwrite"], prefix=ON_NETWORK)
+        first.process.terminate()
+        first.wait(4)
+        assert as_another_node_sees_it.read(), "a lock file that was given up must show it"
+    adelm.run(PLANE, options=["--overwrite"], prefix=ON_NETWORK)

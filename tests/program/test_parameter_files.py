@@ -93,3 +93,20 @@ def test_the_printed_defaults_are_a_parameter_file(adelm):
     assert not run.output.exists()
     tree = json.loads(adelm.run(None, options=["--print-parameters=json"]).screen)
     assert float(tree["Accuracy"]["Tolerance"]["default_value"]) == 1e-3
+
+
+def test_names_with_quotes_and_backslashes_survive(adelm):
+    folder = adelm.folder / 'my "best", b\\c'
+    folder.mkdir()
+    for name in "u", 'v"':
+        rows = "".join(f"{x},{y},{1 if name == 'u' else 0.5}\n" for y in (0, 1) for x in (0, 1))
+        (folder / f"{name}.csv").write_text(f"x,y,{name[0]}\n{rows}")
+    (folder / "case.prm").write_text(PLANE.replace(
+        "Function expression = 1; 0.5", 'Data file = u.csv, v".csv\n set Data variables = u, v'))
+    first = adelm.run(folder / "case.prm", points=POINTS, output='out\\"1"\\')
+    assert_is_plane(first)
+    used = first.output.joinpath("parameters.prm").rename(adelm.folder / "used.prm")
+    (first.output / "samples.csv").unlink()
+    adelm.run(used)
+    assert (first.output / "samples.csv").exists()
+    assert (first.output / "parameters.prm").read_text() == used.read_text()

@@ -49,6 +49,8 @@ public:
   template <typename Number>
   Binding coordinates(std::array<Number, 3> &target) const;
 
+  /// A positive count for each direction, or none at all.
+  Binding counts(std::vector<int> &target) const;
   Binding bounds(std::optional<std::array<double, 2>> &target) const;
   Binding directions(std::array<bool, 3> &target) const;
   /// The target gets the global constants too.

@@ -37,7 +37,9 @@ private:
   /// Collective. Zero if there is none.
   int newest_before(int limit) const;
   std::filesystem::path folder(int number) const;
-  void remove(int number) const;
+  /// Turns a checkpoint into a draft.
+  void retire(int number) const;
+  void remove_drafts() const;
 
   std::filesystem::path directory;
   MPI_Comm communicator;

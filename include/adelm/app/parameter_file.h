@@ -36,6 +36,9 @@ using TextReader = std::function<std::string(const std::string &path)>;
 void parse_parameter_file(const std::string &path, const TextReader &read,
                           const std::function<void(const Statement &)> &handle);
 
+/// With the home directory in place of a leading ~.
+std::string with_home(std::string path);
+
 /// Where a path leads that was typed in a file of this directory, perhaps on Windows.
 std::filesystem::path resolve_path(const std::filesystem::path &directory, std::string_view typed);
 

@@ -61,6 +61,7 @@ private:
   void define_field(FieldSection &section);
   /// A formula with the constants and variable names of a field's subsection.
   Expression formula_beside(const Field &field, const std::string &text) const;
+  void check_grid() const;
   void check_output() const;
 
   Binder::Constants constants;

@@ -15,7 +15,10 @@ std::string cited(std::string_view text);
 /// The trimmed items between separators outside parentheses and double quotes.
 std::vector<std::string> split(std::string_view text, char separator);
 
-/// Without the quotes that enclose all of it.
+/// In double quotes, with those that it holds doubled.
+std::string in_quotes(std::string_view text);
+
+/// Without the quotes that enclose all of it. It undoes in_quotes().
 std::string unquoted(std::string_view text);
 
 std::string joined(const std::vector<std::string> &items, std::string_view separator);

@@ -6,6 +6,7 @@ namespace adelm::file_names {
 constexpr const char *summary = "summary.json";
 constexpr const char *statistics = "statistics.csv";
 constexpr const char *samples = "samples.csv";
+constexpr const char *grid = "solution.nc";
 constexpr const char *frame_index = "solution.pvd";
 constexpr const char *frames = "solution";
 constexpr const char *original_input = "original.prm";

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/output/frames.h>
+#include <adelm/output/grid_file.h>
 #include <adelm/output/output_settings.h>
 #include <adelm/output/results_state.h>
 #include <adelm/output/sample_table.h>
@@ -40,6 +41,7 @@ private:
   StatisticsTable statistics;
   SampleTable samples;
   Frames frames;
+  GridFile grid;
   double output_time = 0;
   std::optional<double> largest_estimate;
   std::optional<double> largest_error;
