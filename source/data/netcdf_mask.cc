@@ -88,32 +88,71 @@ std::vector<bool> land_of(const DataComponent &component, const DataSet &set) {
   return land;
 }
 
+/// Gives the nodes without a position that lie beside others one in line with those, so that the
+/// cells at the coast are whole. The second round reaches the corners.
+void extend_into_gaps(CurvedGrid &grid) {
+  const auto place = [&](const std::size_t i, const std::size_t j) {
+    return i < grid.size[0] && j < grid.size[1] ? grid.at(i, j) : CurvedGrid::Place{NAN, NAN};
+  };
+  for (int round = 0; round < 2; ++round) {
+    std::vector<std::pair<std::size_t, CurvedGrid::Place>> found;
+    for (std::size_t k = 0; k < grid.x.size(); ++k) {
+      if (!std::isnan(grid.x[k]))
+        continue;
+      const std::size_t i = k % grid.size[0], j = k / grid.size[0];
+      for (const auto &[di, dj] : {std::pair(1, 0), {-1, 0}, {0, 1}, {0, -1}}) {
+        const CurvedGrid::Place next = place(i + di, j + dj);
+        const CurvedGrid::Place step = grid.step(place(i + 2 * di, j + 2 * dj), next);
+        if (!std::isnan(step[0]))
+          found.emplace_back(k, CurvedGrid::Place{next[0] + step[0], next[1] + step[1]});
+      }
+    }
+    for (const auto &[k, position] : found) {
+      grid.x[k] = position[0];
+      grid.y[k] = position[1];
+    }
+  }
+}
+
+void add_land(DataSet &set, const Mask &mask, const CentreNodes &centres) {
+  const int level = set.components[0].series->source.request.level;
+  const bool counts_levels = is_among(lower_case(mask.variable->name), level_counts);
+  const std::vector<double> values = read_plane(*mask.variable, centres.dimensions, level);
+  set.on_land.resize(values.size());
+  for (std::size_t k = 0; k < values.size(); ++k)
+    if (mask.is_zero_on_land ? !(values[k] > (counts_levels ? level : 0)) : values[k] >= 0.5)
+      set.on_land[k] = true;
+  set.mask = fmt::format("land where '{}' is {}", mask.variable->name,
+                         counts_levels          ? "no more than the level"
+                         : mask.is_zero_on_land ? "0"
+                                                : "1");
+}
+
 } // namespace
 
 void read_mask(DataSet &set, const std::vector<OpenComponent> &components,
                const CentreNodes &centres) {
+  const auto is_missing = [](const double x) { return std::isnan(x); };
+  if (set.curved_grid && std::ranges::any_of(set.curved_grid->x, is_missing)) {
+    std::ranges::transform(set.curved_grid->x, std::back_inserter(set.on_land), is_missing);
+    set.mask = "land where it has no positions";
+    extend_into_gaps(*set.curved_grid);
+  }
   // The air moves over land too. Only WRF has the attribute 'stagger'.
   const NetcdfVariable &first = *components[0].variable;
-  if (describes(first, "wind") || describes(first, "air_") || first.has("stagger"))
-    return;
-  const std::optional<Mask> mask = find_mask(components, centres);
-  if (!mask || set.centres[0].size() * set.centres[1].size() > position_limit)
-    return;
-  const int level = set.components[0].series->source.request.level;
-  const bool counts_levels = is_among(lower_case(mask->variable->name), level_counts);
-  for (const double value : read_plane(*mask->variable, centres.dimensions, level))
-    set.on_land.push_back(counts_levels           ? !(value > level)
-                          : mask->is_zero_on_land ? !(value > 0)
-                                                  : value >= 0.5);
-  set.mask = fmt::format("land where '{}' is {}", mask->variable->name,
-                         counts_levels           ? "no more than the level"
-                         : mask->is_zero_on_land ? "0"
-                                                 : "1");
-  if (!mask->is_certain)
-    return;
-  set.remarks += "; " + set.mask;
-  for (DataComponent &component : set.components)
-    component.on_land = land_of(component, set);
+  std::optional<Mask> mask;
+  if (!describes(first, "wind") && !describes(first, "air_") && !first.has("stagger") &&
+      set.centres[0].size() * set.centres[1].size() <= position_limit)
+    mask = find_mask(components, centres);
+  if (mask && mask->is_certain)
+    add_land(set, *mask, centres);
+  if (!set.on_land.empty()) {
+    set.remarks += "; " + set.mask;
+    for (DataComponent &component : set.components)
+      component.on_land = land_of(component, set);
+  }
+  if (mask && !mask->is_certain)
+    add_land(set, *mask, centres);
 }
 
 } // namespace adelm

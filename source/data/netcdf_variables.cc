@@ -61,8 +61,7 @@ Variables data_variables(const NetcdfFile &file, const int n_dimensions) {
   for (const NetcdfVariable &variable : file.variables)
     if (std::ssize(variable.dimensions) >= n_dimensions && !variable.is_in_grid_file &&
         !variable.is_text() && variable.dimensions[0].name != variable.name &&
-        variable.text("cf_role").empty() && geographic_direction(variable) == unknown_direction &&
-        !is_among(variable.name, auxiliary))
+        variable.text("cf_role").empty() && !is_among(variable.name, auxiliary))
       found.push_back(&variable);
   return found;
 }
@@ -138,6 +137,8 @@ const NetcdfVariable *find_only_field(const NetcdfFile &file, const int dimensio
   Variables found = data_variables(file, dimension);
   if (found.empty())
     found = data_variables(file, 1);
+  if (found.size() > 1)
+    std::erase_if(found, [](auto *its) { return geographic_direction(*its) != unknown_direction; });
   if (found.size() != 1)
     ask_for_variables(file, "does not hold exactly one field");
   return found[0];

@@ -32,7 +32,9 @@ public:
       }
       if (cut_into_triangles(corners).empty())
         return;
-      collector.require_room(domain.faces.size());
+      // The field is still to be read, and its limit should not be found only then.
+      n_cells_of_field += set.mesh && set.mesh->has_values_on_faces ? ids.size() : 1;
+      collector.require_room(n_cells_of_field);
       std::vector<int> &face = domain.faces.emplace_back();
       for (std::size_t k = 0; k < ids.size(); ++k) {
         face.push_back(collector.vertex(ids[k], corners[k]));
@@ -71,6 +73,7 @@ private:
   Region region;
   CoarseMesh storage;
   CellCollector collector;
+  std::size_t n_cells_of_field = 0;
 };
 
 /// From the first centre over the places between the centres to the last.

@@ -15,8 +15,9 @@ using Triangle = std::array<int, 3>;
 
 /// Of the least height of its triangles. A vertex so near a cut is moved onto it.
 constexpr double snap = 0.01;
-/// That of a triangle with one angle of 18 degrees, or two of 25.
-constexpr double good_quality = 0.5;
+/// That of a triangle with two angles of 20 degrees. A lattice of squares cannot lose a vertex
+/// without making one of 0.43, which flips then mend.
+constexpr double good_quality = 0.4;
 /// Each pass removes at most every third vertex or so.
 constexpr int most_passes = 100;
 
@@ -86,10 +87,11 @@ public:
       for (const int v : left)
         if (!waits[v])
           n_removed += remove(v, waits);
-      for (const int v : left) {
-        flip_around(v);
-        smooth(v);
-      }
+      for (const int v : left)
+        if (waits[v] || n_idle > 0) {
+          flip_around(v);
+          smooth(v);
+        }
       n_idle = 200 * n_removed <= left.size() ? n_idle + 1 : 0;
     }
     std::erase(mesh.triangles, Triangle{-1, -1, -1});

@@ -175,6 +175,27 @@ TEST_F(DataDomain, MaskTellsTheWaterOfACurvedGrid) {
   EXPECT_GT(length_of(open_id), length_of(coast_id));
 }
 
+TEST_F(DataDomain, NodesWithoutPositionsAreLand) {
+  const auto is_land = [](const double i, const double j) { return i > 8 && std::abs(j - 10) > 1; };
+  {
+    NetcdfWriter file(path("a.nc"));
+    Fan::add_dimensions(file);
+    for (const int d : {0, 1})
+      file.variable(d == 0 ? "lon" : "lat", {"eta_rho", "xi_rho"},
+                    [&](auto &at) {
+                      return is_land(at["xi_rho"], at["eta_rho"])
+                                 ? 0
+                                 : Fan::at(at["xi_rho"], at["eta_rho"])[d];
+                    })
+          .variable(d == 0 ? "u" : "v", {"eta_rho", "xi_rho"}, constant(1));
+  }
+  make();
+  for (int j = 1; j + 1 < Fan::n; ++j)
+    for (int i = 1; i + 1 < Fan::n; ++i)
+      for (const double offset : {-0.4, 0.4})
+        ASSERT_EQ(holds(Fan::at(i + offset, j - offset)), !is_land(i, j));
+}
+
 TEST_F(DataDomain, MeshIsOpenWhereTheFlowCrossesItOrTheCornersCutIt) {
   const Polygons mesh(30,
                       [](const int i, const int j) { return i / 6 == 2 && j / 6 == 2 ? 0 : 3; });
@@ -191,6 +212,14 @@ TEST_F(DataDomain, MeshIsOpenWhereTheFlowCrossesItOrTheCornersCutIt) {
   make();
   EXPECT_NEAR(area(), 0.22 * 0.77, 1e-12);
   EXPECT_NEAR(length_of(coast_id), 0.22, 1e-12);
+}
+
+TEST_F(DataDomain, RegularMeshOfASquareNeedsFewCells) {
+  write_mesh(Polygons(
+                 40, [](int, int) { return 4; }, 0),
+             everywhere(1), everywhere(0));
+  make();
+  EXPECT_LT(geometry->n_trees(), 20);
 }
 
 TEST_F(DataDomain, MeshIsOpenWhereItsFileSaysSo) {
