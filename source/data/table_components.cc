@@ -146,7 +146,7 @@ bool is_common_mark(const double value) {
 
 Indices choose_components(const TableReader &table, const TableContents &contents,
                           const FieldContext &context) {
-  const Indices columns =
+  Indices columns =
       contents.listed.empty()
           ? in_order(table, contents, value_columns(table, contents, context), context)
           : contents.listed;

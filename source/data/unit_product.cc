@@ -210,7 +210,7 @@ struct ProductScanner {
         exponent *= power();
       }
       for (UnitFactor &factor : part) {
-        valid &= std::abs(factor.power *= exponent) <= highest_power;
+        valid = valid && std::abs(factor.power *= exponent) <= highest_power;
         factors.push_back(factor);
       }
     }

@@ -58,7 +58,7 @@ Cells labels_of(std::string_view line, const char separator, const bool joins_br
     line.remove_prefix(announces_columns(line)
                            ? line.find(':') + 1
                            : std::min(line.find_first_not_of("# \t"), line.size()));
-  const Cells cells = cells_of(line, separator, 0);
+  Cells cells = cells_of(line, separator, 0);
   if (separator != ' ')
     return cells;
   Cells labels;

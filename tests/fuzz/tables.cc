@@ -52,21 +52,23 @@ void read_as_data(const DataFiles &request, const int dimension, const Role role
 
 } // namespace
 
+/// The last byte chooses how the others are read.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t *data, const std::size_t size) {
   static const int file = memfd_create("table", 0);
-  if (ftruncate(file, 0) != 0 || pwrite(file, data, size, 0) < 0)
+  if (size == 0)
+    return 0;
+  if (ftruncate(file, 0) != 0 || pwrite(file, data, size - 1, 0) < 0)
     std::abort();
   const std::string path = "/proc/self/fd/" + std::to_string(file);
   const DataFiles listing = {.paths = {path}, .variables = {"3", "3"}, .time_units = "hours"};
-  for (int use = 0; use < 12; ++use)
-    try {
-      const int dimension = 1 + use % 3;
-      if (use < 3)
-        read_as_points(path, dimension);
-      else
-        read_as_data(use < 9 ? DataFiles{{path}} : listing, dimension,
-                     use < 6 ? Role::velocity : Role::other);
-    } catch (const InputError &) {
-    }
+  const int use = data[size - 1] % 12, dimension = 1 + use % 3;
+  try {
+    if (use < 3)
+      read_as_points(path, dimension);
+    else
+      read_as_data(use < 9 ? DataFiles{{path}} : listing, dimension,
+                   use < 6 ? Role::velocity : Role::other);
+  } catch (const InputError &) {
+  }
   return 0;
 }
