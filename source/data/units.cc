@@ -121,7 +121,19 @@ public:
     return 1;
   }
 
+  /// Named data and boundary fields may well be rates. An initial value or a capacity seldom is.
   double of_any_field() const {
+    const double factor = of_what_fits();
+    if (factor != 1 && !context.n_components.empty() && !context.boundary_names)
+      warn(
+          fmt::format("and is multiplied by {:g} to count seconds. Set Data units to 1 to keep its "
+                      "numbers",
+                      factor));
+    return factor;
+  }
+
+private:
+  double of_what_fits() const {
     const std::optional<Factors> factors = unit_factors(units);
     if (!factors) {
       warn("which are not understood; the values are taken as they stand");
@@ -141,7 +153,6 @@ public:
     return 1;
   }
 
-private:
   /// In m s-1 day-1, the rate at which a velocity changes, the second belongs to the quantity.
   double per_time(std::vector<double> divisors) const {
     if (divisors.size() > 1) {

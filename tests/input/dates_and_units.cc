@@ -62,8 +62,11 @@ TEST(Calendar, KnowsTheNamesThatModelsWrite) {
 constexpr double hour = 3600, day = 86400, year = 3.15569259747e7;
 
 /// Returns the number of warnings.
-std::size_t expect_factors(const Role role, const std::map<std::string, double> &factors) {
+std::size_t expect_factors(const Role role, const std::map<std::string, double> &factors,
+                           const bool is_named = true) {
   FieldContext context;
+  if (is_named)
+    context.n_components.clear();
   context.role = role;
   for (const auto &[text, factor] : factors)
     EXPECT_NEAR(unit_factor(text, context, "It") / factor, 1, 1e-12) << text;
@@ -167,6 +170,7 @@ TEST(Units, OtherFieldsAreConvertedAsWhatTheirUnitsFit) {
                                          {"mg Chl a m-3", 1}}),
             0);
   EXPECT_EQ(expect_factors(Role::other, {{"kg/Tag", 1}, {"m0.5", 1}}), 2);
+  EXPECT_EQ(expect_factors(Role::other, {{"cm/s", 0.01}, {"m/s", 1}}, false), 1);
 }
 
 TEST(Units, TimeAxesCountFromTheirEpoch) {
