@@ -79,6 +79,9 @@ void Model::read_fields(const Problem &problem) {
     context.role = role;
     Coefficient coefficient = named_data.read(field, context);
     geographic = geographic || coefficient.traits.geographic;
+    // A factor of zero takes data out of a formula, but x and y stay degrees.
+    for (const std::string &data : named_data.used_by(field))
+      geographic = geographic || named_data.at(data).traits.geographic;
     return coefficient;
   };
 

@@ -77,3 +77,12 @@ def test_a_fresh_run_replaces_only_a_grid_of_its_own_that_it_does_not_read(adelm
     assert "Warning" not in adelm.run(PLANE).screen
     assert_is_plane(adelm.run(PLANE, {"Output/Grid": "2, 2"}), [0, 0.5])
     assert file.with_suffix(".nc.bak").read_text() == "mine"
+
+
+def test_degrees_stay_degrees_when_a_flow_of_named_data_is_switched_off(adelm):
+    write_flow(adelm.folder / "flow.nc", "uv", [(1, 0)] * 2, "2021-01-01", degrees=True)
+    grid = grid_of(adelm.run(PLANE, {
+        "Data/flow/Data file": "flow.nc", "Data/flow/Data variables": "u, v", "End time": 0,
+        "Velocity/Function expression": "flow_x; flow_y", "Velocity/Scale factor": 0,
+        "Output/Grid": "2, 2"}))
+    assert grid.x.attrs.get("units") == "degrees_east"
