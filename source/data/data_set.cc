@@ -100,7 +100,7 @@ std::string name_of(const DataSet &set) {
 
 // Values are counted in int, and a record is copied once while it is read.
 void require_room_for_record(const DataSet &set, const std::size_t n_values) {
-  constexpr double per_gigabyte = (1 << 30) / sizeof(double);
+  constexpr double per_gigabyte = 0x1p30 / sizeof(double);
   const std::size_t limit = std::min<std::size_t>(INT_MAX, memory_limit() / (2 * sizeof(double)));
   if (n_values > limit)
     throw InputError(fmt::format("One record of {} would take {:.3g} GB of memory; the limit is "

@@ -3,6 +3,7 @@
 #include <adelm/mesh/polygon.h>
 #include <adelm/mesh/vectors.h>
 
+#include <numeric>
 #include <optional>
 
 namespace adelm {
@@ -76,9 +77,8 @@ public:
   }
 
   void run() {
-    std::vector<int> left;
-    for (int v = 0; v < std::ssize(x); ++v)
-      left.push_back(v);
+    std::vector<int> left(x.size());
+    std::iota(left.begin(), left.end(), 0);
     for (int pass = 0, n_idle = 0; pass < most_passes && n_idle < 2; ++pass) {
       std::erase_if(left, [&](const int v) { return stars[v].empty(); });
       // The neighbours of a removed vertex wait for the next pass, so that sizes grow evenly.

@@ -60,7 +60,7 @@ std::shared_ptr<Evaluator> make_field(const std::string &kind, const std::string
   context.n_components = {2};
   context.role = Role::velocity;
   context.region = {{10, 60, 0}, {11, 61, 0}, {0, 1}};
-  const auto field = read_data_field({{path}}, context);
+  auto field = read_data_field({{path}}, context);
   std::filesystem::remove(path);
   return field;
 }
@@ -105,7 +105,7 @@ double nanoseconds(const Evaluator &field, const std::array<Numbers, 3> &points,
 } // namespace
 } // namespace adelm
 
-int main() {
+int main() try {
   using namespace adelm;
   const std::string path =
       std::filesystem::temp_directory_path() / fmt::format("adelm_benchmark_{}.nc", getpid());
@@ -132,4 +132,7 @@ int main() {
     }
     fmt::print("\n");
   }
+} catch (const std::exception &error) {
+  std::fprintf(stderr, "%s\n", error.what());
+  return 1;
 }
