@@ -5,6 +5,7 @@
 #include <library/shared_folder.h>
 
 #include <deal.II/base/function.h>
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/base/tensor_function.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/fe/fe_dgp.h>
@@ -54,8 +55,10 @@ void expect_values_of_deal_ii(const dealii::Triangulation<dim> &mesh,
   HostVelocity<dim> velocity(mapping, dofs, first_component);
   velocity.push(0, vector);
 
-  dealii::FEValues<dim> on_cell(mapping, element,
-                                element.reference_cell().template get_gauss_type_quadrature<dim>(3),
+  const dealii::Quadrature<dim> quadrature =
+      element.reference_cell().is_simplex() ? dealii::Quadrature<dim>(dealii::QGaussSimplex<dim>(3))
+                                            : dealii::Quadrature<dim>(dealii::QGauss<dim>(3));
+  dealii::FEValues<dim> on_cell(mapping, element, quadrature,
                                 dealii::update_values | dealii::update_quadrature_points);
   std::vector<dealii::Tensor<1, dim>> values(on_cell.n_quadrature_points);
   std::vector<std::array<Point, 2>> samples;
@@ -70,7 +73,11 @@ void expect_values_of_deal_ii(const dealii::Triangulation<dim> &mesh,
         values[q].unroll(value.begin(), value.begin() + dim);
       }
     }
+#if DEAL_II_VERSION_GTE(9, 7, 0)
+  MPI_Comm ranks = mesh.get_mpi_communicator();
+#else
   MPI_Comm ranks = mesh.get_communicator();
+#endif
   const int next = (this_rank(ranks) + 1) % n_ranks(ranks);
   samples = adelm::exchange(ranks, Parcels<std::array<Point, 2>>{{next, samples}}).begin()->second;
 

@@ -3,6 +3,7 @@
 
 #include <adelm/deal_ii.h>
 
+#include <deal.II/base/quadrature_lib.h>
 #include <deal.II/distributed/tria.h>
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_dgq.h>
@@ -47,8 +48,12 @@ public:
     mesh.refine_global(2);
     scalars.distribute_dofs(FE_Q<2>(4));
     vectors.distribute_dofs(FESystem<2>(FE_DGQ<2>(3), 2));
-    DoFTools::extract_locally_relevant_dofs(scalars, relevant);
+    relevant = DoFTools::extract_locally_relevant_dofs(scalars);
+#if DEAL_II_VERSION_GTE(9, 6, 0)
+    constraints.reinit(scalars.locally_owned_dofs(), relevant);
+#else
     constraints.reinit(relevant);
+#endif
     for (const types::boundary_id id : {0, 1})
       VectorTools::interpolate_boundary_values(
           mapping, scalars, id, Functions::ConstantFunction<2>(id == 0 ? 1 : 0), constraints);
