@@ -427,6 +427,7 @@ TEST_F(NetcdfData, NamedDataHasTheComponentsThatAreListed) {
 }
 
 TEST_F(NetcdfData, LogSaysWhatWasRead) {
+  context.n_components = {};
   square()
       ->axis("time", {0, 5, 6}, {{"units", "days since 2021-03-04"}, {"calendar", "365_day"}})
       .variable("speed", {"time", "y", "x"}, [](auto &at) { return 12.5 + 5 * at["time"]; },
