@@ -33,7 +33,8 @@ if(PROJECT_IS_TOP_LEVEL)
   target_link_libraries(adelm INTERFACE $<BUILD_INTERFACE:adelm_build_flags>)
 endif()
 
-foreach(folder parallel input evaluation mesh formulas data fields features problem characteristics
-        fem conservation control host checkpoint solver output app report package)
+foreach(folder parallel input evaluation mesh formulas data fields features problem fem linear
+        characteristics diffusion collocation integrators conservation meshing schemes control
+        host checkpoint solver output app report package)
   add_subdirectory(${folder})
 endforeach()

@@ -24,7 +24,7 @@ function(adelm_add_test name)
   endforeach()
 endfunction()
 
-foreach(folder parallel input data fields mesh fem numerics promise conservation library
+foreach(folder parallel input data fields mesh fem control numerics promise conservation library
         examples program benchmarks fuzz project)
   add_subdirectory(${folder})
 endforeach()

@@ -7,6 +7,8 @@
 
 #include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/mapping.h>
+#include <deal.II/lac/affine_constraints.h>
+#include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/lac/vector_operation.h>
 
 #include <functional>
@@ -50,6 +52,31 @@ private:
   const dealii::DoFHandler<dim> &dof_handler;
   unsigned int first_component;
   std::shared_ptr<VelocityHistory> history;
+};
+
+/// The present solution in deal.II's terms, for DataOut, VectorTools and the like, in 1D too. It is
+/// a copy, which later steps leave as it is.
+template <int dim>
+class SolutionView {
+public:
+  /// Collective.
+  explicit SolutionView(const Solver &solver);
+  SolutionView(SolutionView &&) noexcept;
+  SolutionView &operator=(SolutionView &&) noexcept;
+  ~SolutionView();
+
+  /// FE_Q on the solver's mesh. In 1D every rank has all of it.
+  const dealii::DoFHandler<dim> &dof_handler() const;
+  /// It alone tells where the cells are: the vertices of the triangulation do not.
+  const dealii::Mapping<dim> &mapping() const;
+  /// With ghosts, and with its constraints distributed. Bounds are applied at the nodes.
+  const dealii::LinearAlgebra::distributed::Vector<double> &vector() const;
+  /// Hanging nodes and periodic images.
+  const dealii::AffineConstraints<double> &constraints() const;
+
+private:
+  struct Parts;
+  std::unique_ptr<Parts> parts;
 };
 
 namespace internal {

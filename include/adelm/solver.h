@@ -45,8 +45,10 @@ struct Statistics {
   double mass_from_boundary = 0;
   double mass_from_source = 0;
   double mass_from_reaction = 0;
-  /// ∫∫ u ∇·b of the advective form, as the change of mass that the other three leave unexplained.
+  /// ∫∫ u (m_t + ∇·(m b)), in the advective form.
   double mass_from_divergence = 0;
+  /// The share of the velocity that was traced: 1 in a moving frame, and 0 in a fixed one.
+  double frame = 1;
 };
 
 /// The solution on one cell, at (degree + 1)^dimension equidistant points with x running fastest.
@@ -73,6 +75,10 @@ struct InputSummary {
   std::string reference_date;
   std::string calendar;
 };
+
+namespace internal {
+struct SolverAccess;
+} // namespace internal
 
 /// Solves one problem. Functions marked collective are called on all ranks of the communicator,
 /// and throw InputError or RunError on all or on none.
@@ -117,6 +123,7 @@ public:
   InputSummary input_summary() const;
 
 private:
+  friend struct internal::SolverAccess;
   class Implementation;
   std::unique_ptr<Implementation> implementation;
 };

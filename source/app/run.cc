@@ -2,7 +2,7 @@
 
 #include <adelm/app/output_times.h>
 #include <adelm/app/parameter_listing.h>
-#include <adelm/app/signals.h>
+#include <adelm/app/reading_watch.h>
 #include <adelm/input/text_file.h>
 #include <adelm/output/file_names.h>
 #include <adelm/parallel/collective.h>
@@ -10,19 +10,13 @@
 #include <fmt/format.h>
 
 #include <cmath>
-#include <csignal>
 
 namespace adelm {
 
-namespace {
-
-constexpr double seconds_between_summaries = 5;
-
-} // namespace
-
 Run::Run(const CommandLine &command_line, Screen &screen, const Stopwatch &clock,
          MPI_Comm communicator)
-    : command_line(command_line), screen(screen), clock(clock), communicator(communicator) {}
+    : command_line(command_line), screen(screen), clock(clock), communicator(communicator),
+      schedule(parameters.checkpoint, clock, communicator) {}
 
 ExitStatus Run::execute() {
   try {
@@ -37,6 +31,10 @@ ExitStatus Run::execute() {
     else
       start_afresh();
     return conclude(march());
+  } catch (const Interruption &) {
+    screen.warn(fmt::format("Stopped by {} before step 0 was ready. Nothing has been written.",
+                            *schedule.stop_reason()));
+    return ExitStatus::stopped;
   } catch (const InputError &error) {
     const std::string message = parameters.table.locate(error.what());
     if (has_begun_writing)
@@ -46,6 +44,8 @@ ExitStatus Run::execute() {
 }
 
 void Run::read_input() {
+  const ReadingWatch reading(!command_line.quiet, this_rank(communicator) == 0,
+                             static_cast<int>(ExitStatus::stopped));
   // One rank reads, so that all see the same text and a cluster's file system is spared.
   parameters.read(
       command_line.parameter_file, command_line.overrides, [&](const std::string &path) {
@@ -63,6 +63,10 @@ void Run::read_input() {
 
   const OutputSettings &output = parameters.output;
   solver = std::make_unique<Solver>(parameters.problem, parameters.settings, communicator);
+  watch(*solver, [this](const Activity &activity) {
+    heartbeat.beat(activity.description, solver->statistics());
+    return schedule.interrupts(activity);
+  });
   const InputSummary input = solver->input_summary();
   screen.tell(input.notes, input.warnings);
   results =
@@ -117,11 +121,13 @@ void Run::start_afresh() {
                     "Continue it with --resume, or discard it with --overwrite.",
                     parameters.output.directory));
   // Earlier results stay until the initial value has proved good.
-  solver->advance_to(parameters.problem.start_time);
+  const Problem &problem = parameters.problem;
+  solver->advance_to(problem.start_time);
   timed("output", [&] {
     open_directory(std::nullopt);
     results->add_step(*solver);
-    results->add_output(*solver, parameters.problem.start_time);
+    if (!problem.steady_state || problem.start_time == problem.end_time)
+      results->add_output(*solver, problem.start_time);
   });
 }
 
@@ -159,22 +165,29 @@ void Run::open_directory(const std::optional<ResultsState> &kept) {
 
 std::optional<std::string> Run::march() {
   const Problem &problem = parameters.problem;
-  const OutputTimes output_times{problem.start_time, problem.end_time, parameters.output.interval};
-  double target = output_times.after(results->last_output_time());
+  const OutputTimes output_times{problem.start_time, problem.end_time,
+                                 problem.steady_state ? 0 : parameters.output.interval};
+  double target = problem.steady_state && solver->statistics().step == 0
+                      ? problem.end_time
+                      : output_times.after(results->last_output_time());
   // The interval may have changed since the checkpoint.
   if (target < solver->statistics().time)
     target = std::min(output_times.after(solver->statistics().time), problem.end_time);
 
   Progress progress(screen, solver->statistics(), problem.start_time, problem.end_time);
-  std::optional<double> step_seconds;
   while (std::isfinite(target)) {
-    if (auto stop_reason = pause_if_due(step_seconds)) {
+    if (auto stop_reason = pause_if_due()) {
       progress.show(solver->statistics());
       return stop_reason;
     }
     const Stopwatch step_clock;
-    const bool has_arrived = solver->step_towards(target);
     checkpoint_is_current = false;
+    bool has_arrived = false;
+    try {
+      has_arrived = solver->step_towards(target);
+    } catch (const Interruption &) {
+      continue;
+    }
     timed("output", [&] {
       results->add_step(*solver);
       if (has_arrived) {
@@ -183,40 +196,24 @@ std::optional<std::string> Run::march() {
       }
       progress.add(solver->statistics());
     });
-    step_seconds = step_clock.seconds();
+    heartbeat.rest();
+    schedule.note_step(step_clock.seconds());
   }
   return std::nullopt;
 }
 
-std::optional<std::string> Run::pause_if_due(const std::optional<double> last_step_seconds) {
-  // The ranks' clocks and signals differ, and their decision must not.
-  std::array<double, 4> readings = {static_cast<double>(stop_signal()),
-                                    clock.seconds() + last_step_seconds.value_or(0),
-                                    since_checkpoint.seconds(), since_summary.seconds()};
-  global_max(communicator, readings);
-  const auto [signal, end_of_next_step, checkpoint_age, summary_age] = readings;
-
-  const CheckpointSettings &schedule = parameters.checkpoint;
-  const auto has_passed = [&](const double time, const std::optional<double> limit) {
-    return last_step_seconds && limit.value_or(0) > 0 && time >= limit;
-  };
-  if (signal != 0)
-    return signal == SIGTERM ? "SIGTERM" : "SIGUSR1";
-  if (has_passed(end_of_next_step, schedule.wall_time_limit))
-    return "the wall time limit";
-  const std::int64_t period = schedule.steps_between.value_or(0);
-  const bool saves = has_passed(checkpoint_age, schedule.wall_time_between) ||
-                     (last_step_seconds && period > 0 && solver->statistics().step % period == 0);
-  if (saves)
+std::optional<std::string> Run::pause_if_due() {
+  const Schedule::Pause pause = schedule.pause(solver->statistics().step);
+  if (pause.stop_reason)
+    return pause.stop_reason;
+  if (pause.saves)
     save_checkpoint();
-  if (saves || summary_age > seconds_between_summaries) {
+  if (pause.writes_summary)
     timed("output", [&] {
       on_first_rank(communicator, [&] {
         write_summary(parameters.output.directory, summary(run_status::running));
       });
     });
-    since_summary = {};
-  }
   return std::nullopt;
 }
 
@@ -224,13 +221,13 @@ void Run::save_checkpoint() {
   if (!checkpoint_is_current)
     timed("checkpoints", [&] { checkpoints->save(*solver, results->make_durable()); });
   checkpoint_is_current = true;
-  since_checkpoint = {};
+  schedule.note_checkpoint();
 }
 
 ExitStatus Run::conclude(const std::optional<std::string> &stop_reason) {
-  const CheckpointSettings &schedule = parameters.checkpoint;
-  if (stop_reason || checkpoints->n_written() > 0 || schedule.steps_between.value_or(0) > 0 ||
-      schedule.wall_time_limit.value_or(0) > 0)
+  const CheckpointSettings &asked = parameters.checkpoint;
+  if (stop_reason || checkpoints->n_written() > 0 || asked.steps_between.value_or(0) > 0 ||
+      asked.wall_time_limit.value_or(0) > 0)
     save_checkpoint();
   timed("output", [&] { results->close(); });
 
@@ -293,6 +290,7 @@ Summary Run::summary(const std::string &status) {
 
   summary.latest = solver->statistics();
   summary.max_unknowns = std::max(results->max_unknowns(), summary.latest.unknowns);
+  summary.frame = results->frame();
   summary.estimated_error = results->estimated_error();
   summary.error = results->error();
 

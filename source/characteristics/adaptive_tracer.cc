@@ -21,9 +21,10 @@ double bezier_value(std::array<double, 5> control, const double fraction) {
 /// then those that have reached its end, then those that have ended at a boundary.
 class PathBlock {
 public:
-  PathBlock(const Model &model, const TraceRequest &request, Paths &paths, DormandPrince &pair)
+  PathBlock(const Model &model, const TraceRequest &request, Paths &paths, DormandPrince &pair,
+            const Point &stretch)
       : model(model), request(request), paths(paths), equation(model, request), pair(pair),
-        dimension(model.dimension) {
+        dimension(model.dimension), stretch(stretch) {
     const Region &box = model.geometry->bounding_box();
     for (int d = 0; d < dimension; ++d) {
       extents[d] = model.extent(d);
@@ -107,7 +108,9 @@ private:
                                ? std::min(2 * limit.length, model.length() / 256)
                                : 2 * limit.length;
       if (std::isfinite(reach)) {
-        const Point flow = equation.position(pair.first_slope(), i);
+        Point flow = equation.position(pair.first_slope(), i);
+        for (int d = 0; d < dimension; ++d)
+          flow[d] /= stretch[d];
         if (const double squared = dot(flow, flow); squared * length * length > reach * reach)
           length = reach / std::sqrt(squared);
       }
@@ -252,6 +255,7 @@ private:
   const PathEquation equation;
   DormandPrince &pair;
   const int dimension;
+  const Point stretch;
   Point extents = {};
   double least_extent = std::numeric_limits<double>::infinity();
   double rounding = 0;
@@ -277,7 +281,7 @@ public:
   AdaptiveTracer(const Model &model, const NarrowScales &scales) : model(model), scales(scales) {}
 
   void trace(const TraceRequest &request, Paths &paths) override {
-    PathBlock block(model, request, paths, pair);
+    PathBlock block(model, request, paths, pair, scales.stretch);
     const std::size_t n = request.starts.size();
     paths.reset(request.stop_times.size(), n, model.dimension, block.n_components());
     const std::vector<double> ends = segment_ends(request);

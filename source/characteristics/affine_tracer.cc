@@ -60,7 +60,8 @@ public:
         else
           std::fill_n(paths.component(stop, model.dimension, c), n,
                       *at_stops.component(stop, model.dimension, c));
-    trace_near_boundary(request, n_components, paths);
+    if (!request.ignores_boundary)
+      trace_near_boundary(request, n_components, paths);
   }
 
 private:
@@ -210,7 +211,8 @@ std::unique_ptr<Tracer> with_affine_shortcut(const Model &model, std::unique_ptr
   const Traits &flow = model.velocity.traits;
   const bool applies = model.is_box && !model.geographic &&
                        (model.geometry->is_periodic() ? flow.uniform : flow.affine) &&
-                       model.source.traits.uniform && model.reaction.traits.uniform;
+                       model.source.traits.uniform && model.reaction.traits.uniform &&
+                       model.capacity.traits.uniform;
   return applies ? std::make_unique<AffineTracer>(model, std::move(general)) : std::move(general);
 }
 

@@ -1,5 +1,7 @@
 #include <adelm/characteristics/boundary_crossing.h>
 
+#include <adelm/problem/walls.h>
+
 #include <cmath>
 
 namespace adelm {
@@ -96,7 +98,9 @@ std::optional<Crossing> first_crossing(const Model &model, const Arc &arc, const
 }
 
 bool ends_path(const Model &model, const Crossing &crossing, const double direction) {
-  return direction > 0 || model.conditions.at(crossing.exit.boundary_id, true) == Condition::value;
+  const int id = crossing.exit.boundary_id;
+  return direction > 0 || model.conditions.at(id, true) == Condition::value ||
+         (is_sealed(model, id) && !model.has_diffusion());
 }
 
 } // namespace adelm

@@ -1,24 +1,33 @@
 #include <adelm/characteristics/path_equation.h>
 
+#include <adelm/problem/capacity.h>
+#include <adelm/problem/nearby_values.h>
+#include <adelm/problem/walls.h>
+
 #include <algorithm>
 #include <cmath>
 
 namespace adelm {
 
 PathEquation::PathEquation(const Model &model, const TraceRequest &request)
-    : direction(request.stop_times.back() > request.time ? 1 : -1), model(model) {
+    : direction(request.stop_times.back() > request.time ? 1 : -1), model(model),
+      follows_mass(request.integrals == PathIntegrals::change_of_mass),
+      extends_flow(request.ignores_boundary && !model.velocity.traits.affine) {
   const bool integrates = request.integrals != PathIntegrals::none;
   measures_deviation = request.integrals == PathIntegrals::reaction_and_source_deviation;
   const bool wall_source = !model.boundary_flux.traits.zero && !measures_deviation;
-  has_source = integrates && (!model.source.traits.zero || wall_source);
+  has_source = follows_mass || (integrates && (!model.source.traits.zero || wall_source));
+  if (integrates && model.conservative != follows_mass &&
+      (model.geographic || !model.velocity.traits.uniform || !model.capacity.is_constant()))
+    dilation_factor = follows_mass ? -1 : 1;
   const bool has_decay =
       integrates && (!model.reaction.traits.zero || !model.transfer_coefficient.traits.zero ||
-                     (model.conservative && (model.geographic || !model.velocity.traits.uniform)));
+                     model.total_flux || dilation_factor != 0);
   n_components = model.dimension + (has_source ? 2 : has_decay ? 1 : 0);
   is_steady = model.velocity.traits.steady &&
               (n_components == model.dimension ||
                (model.source.traits.steady && model.reaction.traits.steady &&
-                !model.conditions.may_hold(Condition::flux)));
+                model.capacity.traits.steady && !model.conditions.may_hold(Condition::flux)));
 }
 
 Point PathEquation::position(const PathState &state, const int i) const {
@@ -28,25 +37,15 @@ Point PathEquation::position(const PathState &state, const int i) const {
   return x;
 }
 
-void PathEquation::evaluate(const Coefficient &field, const Points &points,
-                            double *const *values) const {
-  field.evaluator->evaluate(points, values);
-  for (int c = 0; c < field.n_components; ++c) {
-    if (all_finite(values[c], points.size))
-      continue;
-    for (std::size_t i = 0; i < points.size; ++i)
-      if (!std::isfinite(values[c][i])) {
-        Point x = {};
-        std::array<double *, 3> value = {};
-        for (int d = 0; d < model.dimension; ++d)
-          x[d] = points.x[d][i];
-        for (int component = 0; component < field.n_components; ++component)
-          value[component] = values[component] + i;
-        x = model.geometry->nearest_inside(x);
-        field.evaluate(single_point(x, points.times != nullptr ? points.times[i] : points.time),
-                       value.data());
-      }
-  }
+void PathEquation::add_dilation(const Points &points, const PathState &flow, const double factor,
+                                double *rates) const {
+  PathArray dilation = {};
+  if (model.geographic || !model.velocity.traits.uniform)
+    model.divergence(points, dilation.data());
+  add_capacity_growth(model, points, {flow[0].data(), flow[1].data(), flow[2].data()},
+                      dilation.data());
+  for (std::size_t i = 0; i < points.size; ++i) // It is not finite only outside the domain.
+    rates[i] += std::isfinite(dilation[i]) ? factor * dilation[i] : 0;
 }
 
 // On a boundary with n·ε∇u + α u = g, the part of b·∇u along the conormal εn is known from that
@@ -74,10 +73,13 @@ void PathEquation::slide(const Wall &wall, const Point &x, const double time, co
   const double diffusivity = dot(conormal, wall.normal);
   for (int d = 0; d < dimension; ++d)
     slopes[d][i] += speed * (diffusivity > 0 ? conormal[d] / diffusivity : wall.normal[d]);
-  if (diffusivity <= 0 || n_components == dimension ||
-      model.conditions.at(wall.id, true) != Condition::flux)
+  if (diffusivity <= 0 || n_components == dimension)
     return;
-
+  const bool has_flux = model.conditions.at(wall.id, true) == Condition::flux;
+  if (is_sealed(model, wall.id) || (has_flux && model.total_flux))
+    slopes[dimension][i] += speed * speed / diffusivity;
+  if (!has_flux)
+    return;
   double value = 0;
   model.transfer_coefficient.evaluate(here, &value);
   slopes[dimension][i] += speed * value / diffusivity;
@@ -96,14 +98,14 @@ void PathEquation::slopes(const Arguments &arguments, PathState &slopes) const {
     points.x[d] = d < dimension ? arguments.state[d].data() : zeros.data();
 
   PathState inside;
-  if (model.geometry->is_periodic() || arguments.walls != nullptr) {
+  if (model.geometry->is_periodic() || arguments.walls != nullptr || extends_flow) {
     for (int d = 0; d < dimension; ++d) {
       std::copy_n(points.x[d], n, inside[d].data());
       points.x[d] = inside[d].data();
     }
     model.geometry->wrap(n, {inside[0].data(), inside[1].data(), inside[2].data()});
-    for (int i = 0; arguments.walls != nullptr && i < n; ++i)
-      if (arguments.walls[i].id >= 0) {
+    for (int i = 0; (arguments.walls != nullptr || extends_flow) && i < n; ++i)
+      if (extends_flow || arguments.walls[i].id >= 0) {
         const Point x = model.geometry->nearest_inside(position(inside, i));
         for (int d = 0; d < dimension; ++d)
           inside[d][i] = x[d];
@@ -112,18 +114,12 @@ void PathEquation::slopes(const Arguments &arguments, PathState &slopes) const {
 
   const std::array<double *, most_path_components> out = {
       slopes[0].data(), slopes[1].data(), slopes[2].data(), slopes[3].data(), slopes[4].data()};
-  evaluate(model.velocity, points, out.data());
+  evaluate_nearby(model, model.velocity, points, out.data());
   if (n_components > dimension)
-    evaluate(model.reaction, points, &out[dimension]);
-  if (n_components > dimension && model.conservative) {
-    PathArray divergence;
-    model.divergence(points, divergence.data());
-    for (int i = 0; i < n; ++i) // It is not finite only outside the domain.
-      out[dimension][i] += std::isfinite(divergence[i]) ? divergence[i] : 0;
-  }
+    evaluate_nearby(model, model.reaction, points, &out[dimension]);
   if (has_source)
-    evaluate(model.source, points, &out[dimension + 1]);
-
+    evaluate_nearby(model, follows_mass ? model.reaction : model.source, points,
+                    &out[dimension + 1]);
   for (int i = 0; arguments.walls != nullptr && i < n; ++i)
     if (arguments.walls[i].id >= 0)
       slide(arguments.walls[i], position(inside, i),
@@ -133,6 +129,8 @@ void PathEquation::slopes(const Arguments &arguments, PathState &slopes) const {
     for (int d = 0; d < dimension; ++d)
       out[d][i] /= metric[d];
   }
+  if (dilation_factor != 0)
+    add_dilation(points, slopes, dilation_factor, out[dimension]);
   for (int i = 0; has_source && i < n; ++i) {
     double &source = out[dimension + 1][i];
     if (const double decay = arguments.state[dimension][i]; decay != 0)

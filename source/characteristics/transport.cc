@@ -14,7 +14,7 @@ std::vector<std::vector<double> *> Transported::channels() {
   std::vector<std::vector<double> *> list;
   for (std::vector<double> &level : values)
     list.push_back(&level);
-  for (std::vector<double> *error : {&time_error, &rough_error, &smooth_error})
+  for (std::vector<double> *error : {&rough_error, &smooth_error})
     if (!error->empty())
       list.push_back(error);
   return list;
@@ -38,18 +38,12 @@ Transported &Transport::carry(const Task &task, const PointList &points,
   });
 
   const Timings::Scope scope(timings, "old values");
-  result.values.resize(times.size());
-  result.time_error.clear();
-  result.rough_error.clear();
-  result.smooth_error.clear();
-  for (std::size_t level = 0; level < times.size(); ++level)
-    evaluate_level(task, level);
+  evaluate_levels(task);
   const std::vector<double> gains = task.integrals == PathIntegrals::reaction_and_source_deviation
                                         ? source_gains(task, points, scales)
                                         : std::vector<double>();
 
   collectively(model.communicator, [&] {
-    take_boundary_values();
     for (std::size_t level = 0; level < times.size(); ++level) {
       const Paths::Stop &stop = result.paths.stops[level];
       std::vector<double> &values = result.values[level];
@@ -67,6 +61,22 @@ Transported &Transport::carry(const Task &task, const PointList &points,
     }
   });
   return result;
+}
+
+Transported &Transport::values_at_feet(const Task &task, Paths paths) {
+  const Timings::Scope scope(timings, "old values");
+  result.paths = std::move(paths);
+  evaluate_levels(task);
+  return result;
+}
+
+void Transport::evaluate_levels(const Task &task) {
+  result.values.resize(task.levels.size());
+  result.rough_error.clear();
+  result.smooth_error.clear();
+  for (std::size_t level = 0; level < task.levels.size(); ++level)
+    evaluate_level(task, level);
+  collectively(model.communicator, [&] { take_boundary_values(); });
 }
 
 std::vector<double> Transport::source_gains(const Task &task, const PointList &points,
@@ -126,7 +136,7 @@ void Transport::evaluate_level(const Task &task, const std::size_t level) {
         feet.set(i, model.geometry->nearest_inside(feet[i]));
     snapshot->find(feet, places);
   }
-  snapshot->evaluate(places, 0, values.data());
+  snapshot->evaluate(places, values.data());
   if (level == 0 && task.carry_errors)
     carry_errors(*snapshot);
 }
@@ -140,19 +150,11 @@ void Transport::carry_errors(const Snapshot &snapshot) {
     result.rough_error[i] = notes[offsetof(Snapshot::Notes, rough_error) / sizeof(double)];
     result.smooth_error[i] = notes[offsetof(Snapshot::Notes, smooth_error) / sizeof(double)];
   }
-  if (snapshot.n_components > 1) {
-    result.time_error.resize(n);
-    snapshot.evaluate(places, 1, result.time_error.data());
-  }
-
   const std::vector<double> &decay = result.paths.stops[0].decay;
-  for (auto *errors : {&result.time_error, &result.rough_error, &result.smooth_error}) {
-    if (errors->empty())
-      continue;
-    const double exponent = errors == &result.time_error ? 1 : 2;
+  for (auto *errors : {&result.rough_error, &result.smooth_error}) {
     for (std::size_t i = 0; i < decay.size(); ++i)
       if (decay[i] != 0 && (*errors)[i] != 0)
-        (*errors)[i] *= std::exp(-exponent * decay[i]);
+        (*errors)[i] *= std::exp(-2 * decay[i]);
     for (const Paths::End &end : result.paths.ends)
       if (end.n_stops_passed == 0)
         (*errors)[end.path] = 0;
@@ -165,7 +167,12 @@ void Transport::take_boundary_values() {
   std::vector<double> times;
   std::vector<int> ids;
   for (const Paths::End &end : ends) {
-    entries.push_back(result.paths.stops.back().feet[end.path]);
+    Point entry = result.paths.stops.back().feet[end.path];
+    // A formula that is zero on a side must give zero, and not the rounding of the path.
+    if (const Region &box = model.geometry->bounding_box(); model.is_box)
+      entry[end.boundary_id / 2] =
+          (end.boundary_id % 2 == 0 ? box.lower : box.upper)[end.boundary_id / 2];
+    entries.push_back(entry);
     times.push_back(end.time);
     ids.push_back(end.boundary_id);
   }
@@ -175,7 +182,8 @@ void Transport::take_boundary_values() {
                                 values.data());
   for (std::size_t i = 0; i < ends.size(); ++i)
     for (std::size_t level = ends[i].n_stops_passed; level < result.values.size(); ++level)
-      result.values[level][ends[i].path] = values[i];
+      result.values[level][ends[i].path] =
+          model.conditions.at(ids[i], true) == Condition::value ? values[i] : 0;
 }
 
 } // namespace adelm

@@ -9,9 +9,6 @@ namespace adelm {
 
 namespace {
 
-/// Raised when an older program would misread a new checkpoint. The first line never changes its
-/// form, so that a newer format can be told from damage.
-constexpr int newest_format = 1;
 constexpr std::string_view separator = " = ";
 
 std::string first_line(const std::string_view body) {

@@ -39,25 +39,47 @@ constexpr std::tuple statistics_members = {
     Member{"mass_from_source", &Statistics::mass_from_source},
     Member{"mass_from_reaction", &Statistics::mass_from_reaction},
     Member{"mass_from_divergence", &Statistics::mass_from_divergence},
+    Member{"frame", &Statistics::frame},
 };
 
-constexpr std::tuple control_members = {
-    Member{"next_step", &ControlState::next_step},
-    Member{"order", &ControlState::order},
-    Member{"n_steps_at_order", &ControlState::n_steps_at_order},
-    Member{"is_limited_by_time", &ControlState::is_limited_by_time},
-    Member{"n_projections", &ControlState::n_projections},
-    Member{"n_substeps", &ControlState::n_substeps},
-    Member{"volume", &ControlState::volume},
-    Member{"scale", &ControlState::scale},
-    Member{"forecast", &ControlState::forecast},
-    Member{"lasting_time_error", &ControlState::lasting_time_error},
-    Member{"tightening", &ControlState::tightening},
-    Member{"tracer_tightening", &ControlState::tracer_tightening},
-    Member{"n_replays", &ControlState::n_replays},
-    Member{"last_output_time", &ControlState::last_output_time},
-    Member{"last_output_step", &ControlState::last_output_step},
-    Member{"limit", &ControlState::limit},
+constexpr std::tuple size_members = {
+    Member{"volume", &SolutionSize::volume},
+    Member{"scale", &SolutionSize::scale},
+    Member{"forecast", &SolutionSize::forecast},
+};
+
+constexpr std::tuple path_members = {
+    Member{"next_step", &PathMemory::next_step},
+    Member{"n_projections", &PathMemory::n_projections},
+    Member{"n_substeps", &PathMemory::n_substeps},
+    Member{"tracer_tightening", &PathMemory::tracer_tightening},
+};
+
+constexpr std::tuple twin_members = {
+    Member{"distance", &TwinMemory::distance},
+    Member{"margin", &TwinMemory::margin},
+    Member{"doubt", &TwinMemory::doubt},
+};
+
+constexpr std::tuple proposal_members = {
+    Member{"scheme", &Proposal::scheme},
+    Member{"end_time", &Proposal::end_time},
+    Member{"degree", &Proposal::degree},
+    Member{"n_passes", &Proposal::n_passes},
+    Member{"n_mass_passes", &Proposal::n_mass_passes},
+    Member{"n_stalls", &Proposal::n_stalls},
+    Member{"time_tightening", &Proposal::time_tightening},
+    Member{"mesh_tightening", &Proposal::mesh_tightening},
+    Member{"longest_step", &Proposal::longest_step},
+    Member{"n_departures", &Proposal::n_departures},
+    Member{"departed_until", &Proposal::departed_until},
+};
+
+constexpr std::tuple output_members = {
+    Member{"last_output_time", &Outputs::last_time},
+    Member{"last_output_step", &Outputs::last_step},
+    Member{"n_replays", &Outputs::n_replays},
+    Member{"tightening", &Outputs::tightening},
 };
 
 constexpr std::tuple ledger_members = {
@@ -69,11 +91,15 @@ constexpr std::tuple ledger_members = {
 constexpr std::tuple account_members = {
     Member{"time", &MassAccount::time},
     Member{"mass", &MassAccount::mass},
-    Member{"from_boundary", &MassAccount::from_boundary},
-    Member{"from_source", &MassAccount::from_source},
-    Member{"from_reaction", &MassAccount::from_reaction},
     Member{"clipping", &MassAccount::clipping},
     Member{"correction", &MassAccount::correction},
+};
+
+constexpr std::tuple gain_members = {
+    Member{"from_boundary", &MassFluxes::boundary},
+    Member{"from_source", &MassFluxes::source},
+    Member{"from_reaction", &MassFluxes::reaction},
+    Member{"from_divergence", &MassFluxes::divergence},
 };
 
 struct Anything {
@@ -90,15 +116,22 @@ constexpr std::size_t n_members() {
     return sizeof...(Initializers);
 }
 
-static_assert(n_members<Statistics>() == std::tuple_size_v<decltype(statistics_members)>,
-              "List every member of Statistics above, so that checkpoints keep it.");
-static_assert(n_members<ControlState>() == std::tuple_size_v<decltype(control_members)>,
-              "List every member of ControlState above, so that checkpoints keep it.");
-static_assert(
-    n_members<MassLedger>() == std::tuple_size_v<decltype(ledger_members)> + 1 &&
-        n_members<MassAccount>() == std::tuple_size_v<decltype(account_members)>,
-    "List every member of MassLedger and MassAccount above, so that checkpoints keep it.");
-static_assert(n_members<RunState>() == 6 && n_members<TimeLevel>() == 2,
+template <typename Aggregate, typename Members>
+constexpr bool lists_all_but(const Members &, const std::size_t n_others) {
+  return n_members<Aggregate>() == std::tuple_size_v<Members> + n_others;
+}
+
+static_assert(lists_all_but<Statistics>(statistics_members, 0) &&
+                  lists_all_but<SolutionSize>(size_members, 0) &&
+                  lists_all_but<PathMemory>(path_members, 0) &&
+                  lists_all_but<TwinMemory>(twin_members, 0) &&
+                  lists_all_but<Proposal>(proposal_members, 1) &&
+                  lists_all_but<Outputs>(output_members, 0) &&
+                  lists_all_but<MassLedger>(ledger_members, 1) &&
+                  lists_all_but<MassAccount>(account_members, 1) &&
+                  lists_all_but<MassFluxes>(gain_members, 0),
+              "List every new member above, so that checkpoints keep it.");
+static_assert(n_members<RunState>() == 13 && n_members<TimeLevel>() == 2,
               "Keep a new member in checkpoints: by for_each_scalar(), or in checkpoint.cc.");
 
 template <typename State, typename Visit>
@@ -108,26 +141,37 @@ void for_each_scalar(State &state, const Visit &visit) {
                members);
   };
   visit_members("statistics.", state.statistics, statistics_members);
-  visit_members("control.", state.control, control_members);
+  visit_members("control.", state.size, size_members);
+  visit_members("control.", state.paths, path_members);
+  visit_members("control.", state.outputs, output_members);
+  visit("control.limit", state.limit);
+  visit_members("twins.", state.twins, twin_members);
+  visit_members("proposal.", state.proposal, proposal_members);
   visit_members("ledger.", state.ledger, ledger_members);
-  for (std::size_t i = 0; i < state.ledger.accounts.size(); ++i)
-    visit_members("ledger." + std::to_string(i) + ".", state.ledger.accounts[i], account_members);
+  for (std::size_t i = 0; i < state.ledger.accounts.size(); ++i) {
+    const std::string prefix = "ledger." + std::to_string(i) + ".";
+    visit_members(prefix, state.ledger.accounts[i], account_members);
+    visit_members(prefix, state.ledger.accounts[i].gains, gain_members);
+  }
   visit("shortfall", state.shortfall);
 }
 
 } // namespace
 
-void store_scalars(const RunState &state, CheckpointIndex &index) {
-  index.set("ledger.n_accounts", static_cast<int>(state.ledger.accounts.size()));
-  for_each_scalar(state,
-                  [&](const std::string &name, const auto &value) { index.set(name, value); });
+void store_scalars(const RunState &state, const std::string &prefix, CheckpointIndex &index) {
+  index.set(prefix + "ledger.n_accounts", static_cast<int>(state.ledger.accounts.size()));
+  for_each_scalar(
+      state, [&](const std::string &name, const auto &value) { index.set(prefix + name, value); });
 }
 
-void restore_scalars(const CheckpointIndex &index, RunState &state) {
-  state.ledger.accounts.resize(index.get<int>("ledger.n_accounts"));
+void restore_scalars(const CheckpointIndex &index, const std::string &prefix, RunState &state) {
+  state.ledger.accounts.resize(index.get<int>(prefix + "ledger.n_accounts"));
+  // Format 1 has this sum among the statistics alone.
+  for (MassAccount &account : state.ledger.accounts)
+    account.gains.divergence = index.get<double>(prefix + "statistics.mass_from_divergence");
   for_each_scalar(state, [&]<typename T>(const std::string &name, T &value) {
-    if (index.contains(name))
-      value = index.get<T>(name);
+    if (index.contains(prefix + name))
+      value = index.get<T>(prefix + name);
   });
 }
 

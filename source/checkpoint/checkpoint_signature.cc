@@ -28,15 +28,15 @@ double quasi_random(const std::size_t i, const int k) {
 }
 
 /// Of the corners of the trees in their order, to eight digits, and of their boundaries.
-std::uint32_t mesh_checksum(const Model &model) {
-  const Geometry &geometry = *model.geometry;
+std::uint32_t mesh_checksum(const Model &model, const StoredTrees &trees) {
+  const Geometry &geometry = *trees.geometry;
   uLong checksum = 0;
   const auto add = [&](const std::int32_t number) {
     checksum = crc32_z(checksum, reinterpret_cast<const Bytef *>(&number), sizeof number);
   };
   PointList x;
   x.resize(1);
-  for (int tree = 0; tree < geometry.n_trees(); ++tree) {
+  for (const int tree : trees.order) {
     for (int corner = 0; corner < 1 << model.dimension; ++corner) {
       Point xi = {};
       for (int d = 0; d < model.dimension; ++d)
@@ -62,7 +62,7 @@ std::vector<int> boundaries_with(const Model &model, const Condition condition) 
   return found;
 }
 
-Entries fixed_parameters(const RunDefinition &run) {
+Entries fixed_parameters(const RunDefinition &run, const StoredTrees &trees) {
   const auto &[problem, settings, model] = run;
   Entries entries;
   const auto add = [&](const std::string &name, const auto &value) {
@@ -79,20 +79,20 @@ Entries fixed_parameters(const RunDefinition &run) {
   if (domain.shape == Domain::Shape::file || domain.shape == Domain::Shape::data) {
     const Region &box = model.geometry->bounding_box();
     add(domain.shape == Domain::Shape::file ? "Domain/Mesh file" : "Domain",
-        std::array{fmt::format("{}", mesh_checksum(model)),
+        std::array{fmt::format("{}", mesh_checksum(model, trees)),
                    CheckpointIndex::words_for(in_use(box.lower)),
                    CheckpointIndex::words_for(in_use(box.upper))});
   } else if (domain.shape == Domain::Shape::box) {
     add("Domain/Lower corner", in_use(domain.lower_corner));
     add("Domain/Upper corner", in_use(domain.upper_corner));
     add("Domain/Periodic", in_use(domain.periodic));
-    add("Domain/Repetitions", mesh_checksum(model));
+    add("Domain/Repetitions", mesh_checksum(model, trees));
   } else {
     add("Domain/Center", in_use(domain.center));
     add("Domain/Radius", domain.radius);
     if (domain.shape == Domain::Shape::shell)
       add("Domain/Inner radius", domain.inner_radius);
-    add("Domain", mesh_checksum(model));
+    add("Domain", mesh_checksum(model, trees));
   }
   add("Boundary flux/Boundaries", boundaries_with(model, Condition::flux));
   add("Boundary value/Boundaries", boundaries_with(model, Condition::value));
@@ -184,11 +184,12 @@ std::string formula_of(const NamedField &named) {
                      CheckpointIndex::words_for(expression->variable_names));
 }
 
-void place_samples(const Model &model, const std::optional<Condition> condition, PointList &points,
+void place_samples(const Model &model, const StoredTrees &trees,
+                   const std::optional<Condition> condition, PointList &points,
                    std::vector<int> &ids) {
-  const Geometry &geometry = *model.geometry;
+  const Geometry &geometry = *trees.geometry;
   std::vector<std::pair<int, int>> places; // Trees, and faces of them or −1.
-  for (int tree = 0; tree < geometry.n_trees(); ++tree)
+  for (const int tree : trees.order)
     for (int face = condition ? 0 : -1; face < (condition ? 2 * model.dimension : 0); ++face)
       if (face < 0 || (geometry.boundary_id(tree, face) >= 0 &&
                        model.conditions.may_hold(geometry.boundary_id(tree, face), *condition)))
@@ -208,14 +209,15 @@ void place_samples(const Model &model, const std::optional<Condition> condition,
 }
 
 /// For a few times up to the given one, a weighted sum of samples and the sum of their magnitudes.
-std::vector<double> sums_of(const NamedField &named, const Model &model, const double time) {
+std::vector<double> sums_of(const NamedField &named, const Model &model, const StoredTrees &trees,
+                            const double time) {
   const Coefficient &field = named.coefficient;
   if (!formula_of(named).empty())
     return {};
   const bool is_initial = named.is_initial;
   PointList points;
   std::vector<int> ids;
-  place_samples(model, named.condition, points, ids);
+  place_samples(model, trees, named.condition, points, ids);
   std::vector<double> values(points.size() * field.n_components);
   std::vector<double *> components(field.n_components);
   for (int c = 0; c < field.n_components; ++c)
@@ -260,12 +262,12 @@ bool agree(const std::vector<double> &sums, const std::vector<double> &others) {
 }
 
 /// A checkpoint of version 1.0 knows no capacity.
-bool is_as_stored(const NamedField &named, const Model &model, const double time,
-                  const CheckpointIndex &index) {
+bool is_as_stored(const NamedField &named, const Model &model, const StoredTrees &trees,
+                  const double time, const CheckpointIndex &index) {
   const std::string key = prefix + named.name;
   if (index.contains(key + ".formula"))
     return index.get<std::string>(key + ".formula") == formula_of(named) &&
-           agree(index.get<std::vector<double>>(key + ".sums"), sums_of(named, model, time));
+           agree(index.get<std::vector<double>>(key + ".sums"), sums_of(named, model, trees, time));
   if (&named.coefficient != &model.capacity || !model.capacity.is_constant())
     return false;
   double capacity = 0;
@@ -280,8 +282,9 @@ bool is_as_stored(const NamedField &named, const Model &model, const double time
 
 } // namespace
 
-void store_signature(const RunDefinition &run, const double time, CheckpointIndex &index) {
-  for (const auto &[name, words] : fixed_parameters(run))
+void store_signature(const RunDefinition &run, const StoredTrees &trees, const double time,
+                     CheckpointIndex &index) {
+  for (const auto &[name, words] : fixed_parameters(run, trees))
     index.set(prefix + name, words);
   for (const auto &[name, words] : optional_parameters(run))
     if (!words.empty())
@@ -290,14 +293,15 @@ void store_signature(const RunDefinition &run, const double time, CheckpointInde
   collectively(run.model.communicator, [&] {
     for (const NamedField &field : fields_of(run)) {
       index.set(prefix + field.name + ".formula", formula_of(field));
-      index.set(prefix + field.name + ".sums", sums_of(field, run.model, time));
+      index.set(prefix + field.name + ".sums", sums_of(field, run.model, trees, time));
     }
   });
 }
 
-void check_signature(const RunDefinition &run, const double time, const CheckpointIndex &index) {
+void check_signature(const RunDefinition &run, const StoredTrees &trees, const double time,
+                     const CheckpointIndex &index) {
   const Model &model = run.model;
-  for (const auto &[name, words] : fixed_parameters(run))
+  for (const auto &[name, words] : fixed_parameters(run, trees))
     if (index.contains(prefix + name) && index.get<std::string>(prefix + name) != words)
       refuse(name, "differs from that of the checkpoint");
   for (const auto &[name, words] : optional_parameters(run))
@@ -313,7 +317,7 @@ void check_signature(const RunDefinition &run, const double time, const Checkpoi
                                        before, run.settings.tolerance));
   collectively(model.communicator, [&] {
     for (const NamedField &field : fields_of(run))
-      if (!is_as_stored(field, model, time, index))
+      if (!is_as_stored(field, model, trees, time, index))
         refuse(field.name, fmt::format("differs from the field that led to the checkpoint at "
                                        "t = {:.6g}",
                                        time));

@@ -17,7 +17,7 @@ namespace {
 bool boundary_drives_beyond(const BoundaryTerms &boundary, const double bound, const double sign,
                             const double rounding) {
   const auto is_beyond = [&](const double value) { return sign * (value - bound) > rounding; };
-  if (std::ranges::any_of(boundary.fixed_values, is_beyond))
+  if (std::ranges::any_of(boundary.fixed.values, is_beyond))
     return true;
   for (const BoundaryTerms::Face &face : boundary.faces)
     for (std::size_t i = 0; i < face.fluxes.size(); ++i)
@@ -60,7 +60,7 @@ std::vector<double> clipping_errors(const StepPlan &plan, const StepEquation &eq
     std::array<double, 2> causes = {};
     auto &[carried, n_driven] = causes;
     for (const CellSamples &samples : equation.samples)
-      carried += samples.size.volume * samples.excess[side];
+      carried += samples.size.volume * samples.fit.excess[side];
     const double rounding = 1e-13 * std::abs(bounds[side]);
     n_driven = boundary_drives_beyond(equation.boundary, bounds[side], sign, rounding) ? 1 : 0;
     global_sum(space.communicator(), causes);

@@ -1,6 +1,7 @@
 #include <adelm/conservation/content.h>
 
 #include <adelm/parallel/collective.h>
+#include <adelm/problem/capacity.h>
 
 #include <algorithm>
 #include <cmath>
@@ -9,8 +10,18 @@
 namespace adelm {
 
 ClippedQuadrature::ClippedQuadrature(const Space &space, const NodeVector &values,
-                                     const std::array<double, 2> bounds, const double tolerance)
+                                     const double time, const std::array<double, 2> bounds,
+                                     const double tolerance)
     : bounds(bounds), space(space), has_kinks(space.n_cells()) {
+  PointList points;
+  points.push_back(space.model.geometry->bounding_box().lower);
+  if (!space.model.capacity.traits.uniform) {
+    points.resize(0);
+    for (const Cell &cell : space.mesh->cells())
+      space.map.append_points(cell, Grid(space.element.dimension, space.element.points), points);
+  }
+  collectively(space.communicator(),
+               [&] { capacity = capacities(space.model, points.at_time(time)); });
   if (!std::isfinite(bounds[0]) && !std::isfinite(bounds[1]))
     return;
   const Element &element = space.element;
@@ -28,7 +39,7 @@ ClippedQuadrature::ClippedQuadrature(const Space &space, const NodeVector &value
 
   const Content plain = measure(values);
   const double negligible =
-      0.1 * tolerance * plain.amount / static_cast<double>(space.forest->n_global_cells());
+      0.1 * tolerance * plain.amount / static_cast<double>(space.mesh->n_global_cells());
   CellArray at_nodes;
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
     space.read(c, values, at_nodes);
@@ -42,7 +53,7 @@ ClippedQuadrature::ClippedQuadrature(const Space &space, const NodeVector &value
   }
 }
 
-void ClippedQuadrature::add(const CellArray &values, const CellArray &weights, Sums &sums) const {
+void ClippedQuadrature::add(const CellArray &values, const Weights &weights, Sums &sums) const {
   double volume = 0;
   double mass = 0;
   double amount = 0;
@@ -53,27 +64,28 @@ void ClippedQuadrature::add(const CellArray &values, const CellArray &weights, S
   for (int i = 0; i < space.element.n_points; ++i) {
     const double raised = values[i] < lower ? lower : values[i];
     const double value = raised > upper ? upper : raised;
-    volume += weights[i];
-    mass += weights[i] * value;
-    amount += weights[i] * std::abs(value);
-    square += weights[i] * value * value;
+    volume += weights[0][i];
+    mass += weights[1][i] * value;
+    amount += weights[1][i] * std::abs(value);
+    square += weights[0][i] * value * value;
   }
   sums = {sums[0] + volume, sums[1] + mass, sums[2] + amount, sums[3] + square};
 }
 
-void ClippedQuadrature::add_in_parts(const CellArray &at_nodes, const CellArray &weights,
+void ClippedQuadrature::add_in_parts(const CellArray &at_nodes, const Weights &weights,
                                      Sums &sums) const {
   const int dimension = space.element.dimension;
   const int n = static_cast<int>(to_part.size());
   CellArray values;
-  CellArray part_weights;
+  Weights part_weights;
   for (int part = 0; part < power(n, dimension); ++part) {
     const auto tables = [&](const std::vector<Table> &all) {
       return std::array{&all[part % n], &all[part / n % n], &all[part / n / n]};
     };
     transform(dimension, tables(to_part), at_nodes.data(), values);
-    if (part == 0 || !space.map.is_cartesian)
-      transform(dimension, tables(weights_of_part), weights.data(), part_weights);
+    if (part == 0 || !space.map.is_cartesian || capacity.size() > 1)
+      for (const int kind : {0, 1})
+        transform(dimension, tables(weights_of_part), weights[kind].data(), part_weights[kind]);
     add(values, part_weights, sums);
   }
 }
@@ -88,15 +100,17 @@ Content ClippedQuadrature::measure(const NodeVector &values) const {
       largest = std::max(largest, value);
     }
   };
-  enclose(values);
   Sums sums = {};
   CellArray at_nodes;
   CellArray at_points;
-  CellArray weights;
+  Weights weights;
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
     space.read(c, values, at_nodes);
     transform(element.dimension, element.values, at_nodes.data(), at_points);
-    space.weights(c, weights);
+    space.weights(c, weights[0]);
+    for (int i = 0; i < element.n_points; ++i)
+      weights[1][i] = weights[0][i] * capacity[capacity.size() > 1 ? c * element.n_points + i : 0];
+    enclose(std::span(at_nodes).first(element.n_nodes));
     enclose(std::span(at_points).first(element.n_points));
     if (has_kinks[c])
       add_in_parts(at_nodes, weights, sums);

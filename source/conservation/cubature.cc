@@ -1,6 +1,5 @@
 #include <adelm/conservation/cubature.h>
 
-#include <adelm/fem/patch_quadrature.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
@@ -68,7 +67,7 @@ void append_samples(const CellMap &map, const CubatureBox &box, Cubature::Sample
   if (box.face >= 0) {
     std::ranges::for_each(samples.normals.x, repeat);
     samples.boundary_ids.resize(end, map.boundary_id(tree, box.face));
-    samples.slacks.resize(end, map.model.geometry->facet_slack(box.tree, box.face));
+    samples.slacks.resize(end, map.geometry.facet_slack(box.tree, box.face));
   }
 }
 
@@ -111,7 +110,7 @@ void evaluate(const CellMap &map, const Cubature::Integrand &integrand, const in
 Cubature::Cubature(const CellMap &map, Task given, Integrand function)
     : map(map), task(std::move(given)), integrand(std::move(function)) {
   const int dimension = map.model.dimension;
-  for (int tree = 0; tree < map.model.geometry->n_trees(); ++tree)
+  for (int tree = 0; tree < map.geometry.n_trees(); ++tree)
     for (int face = -1; face < 2 * dimension; ++face) {
       if (face < 0 ? task.on_boundary : !task.on_boundary || map.boundary_id({tree}, face) < 0)
         continue;
@@ -174,7 +173,7 @@ void Cubature::add_probe(Probe probe) {
 }
 
 void Cubature::add_hint(const Hint &hint) {
-  const Geometry &geometry = *map.model.geometry;
+  const Geometry &geometry = map.geometry;
   const Point x = geometry.nearest_inside(hint.position);
   int tree = -1;
   Place place = {};
@@ -250,7 +249,14 @@ void Cubature::evaluate_new() {
     boxes.push_back(&nodes[node].box);
   for (Probe &probe : new_probes)
     boxes.push_back(&probe.site);
-  const std::size_t most = points_per_batch * std::min(n_ranks(map.model.communicator), 64);
+  // Few enough to stay in cache, or else in so many batches, since each communicates.
+  constexpr std::size_t points_per_batch = 8192;
+  constexpr std::size_t most_batches = 8;
+  std::size_t n_in_all = 0;
+  for (const CubatureBox *box : boxes)
+    n_in_all += box->size();
+  const std::size_t most = std::max(
+      points_per_batch * std::min(n_ranks(map.model.communicator), 64), n_in_all / most_batches);
   for (std::size_t first = 0, last = 0; first < boxes.size(); first = last) {
     std::size_t n = 0;
     for (; last < boxes.size() && n < most; ++last)

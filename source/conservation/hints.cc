@@ -39,13 +39,15 @@ Hint moved(const Hint &peak, const Point &position, const double time, const dou
 
 } // namespace
 
-std::vector<Hint> hints_of(const Model &model, const std::span<const Feature> features,
+std::vector<Hint> hints_of(const Model &model, const Point &stretch,
+                           const std::span<const Feature> features,
                            const std::span<const double> times) {
   std::vector<Hint> hints;
   const std::size_t stride = 1 + features.size() * times.size() / (4 * most_hints);
   for (const Feature &feature : features) {
     const Point metric = model.metric(feature.position);
-    const Point widths = {feature.width * metric[0], feature.width * metric[1], feature.width};
+    const Point widths = {feature.width * stretch[0] * metric[0],
+                          feature.width * stretch[1] * metric[1], feature.width * stretch[2]};
     for (std::size_t i = 0; i + 1 < times.size(); i += stride) {
       const double from = std::max(times[i], feature.lifetime.lower);
       const double to =
@@ -58,10 +60,10 @@ std::vector<Hint> hints_of(const Model &model, const std::span<const Feature> fe
   return hints;
 }
 
-PeakPaths::PeakPaths(const CellMap &map, Tracer &tracer, const Interval span, const Snapshot &old,
+PeakPaths::PeakPaths(const Model &model, Tracer &tracer, const Interval span, const Snapshot &old,
                      const double negligible, const std::span<const Hint> added)
-    : model(map.model) {
-  add_cells(map, old, span.lower, negligible);
+    : model(model) {
+  add_cells(old, span.lower, negligible);
   const std::size_t stride = 1 + added.size() / most_hints;
   for (std::size_t i = this_rank(model.communicator) * stride; i < added.size();
        i += n_ranks(model.communicator) * stride)
@@ -76,20 +78,17 @@ PeakPaths::PeakPaths(const CellMap &map, Tracer &tracer, const Interval span, co
     times.push_back(peak.time);
     scales.push_back(std::min(std::ranges::max(peak.widths) / length, 0.1));
   }
-  if (!model.reaction.is_constant())
-    stop_times = {std::lerp(span.lower, span.upper, 0.4)};
-  stop_times.push_back(span.upper);
   model.with_fields([&] {
-    tracer.trace({starts, scales, span.lower, stop_times, PathIntegrals::none, {1e-3}, times},
+    tracer.trace({starts, scales, span.lower, {&span.upper, 1}, PathIntegrals::none, {1e-3}, times},
                  paths);
   });
 }
 
-void PeakPaths::add_cells(const CellMap &map, const Snapshot &old, const double time,
-                          double negligible) {
+void PeakPaths::add_cells(const Snapshot &old, const double time, double negligible) {
   const Element &element = Element::of(old.dimension, old.degree);
   const Table to_points = element.monomials_at(element.points);
-  const std::vector<Cell> &cells = old.forest->cells();
+  const std::vector<Cell> &cells = old.mesh->cells();
+  const CellMap map(model, old.mesh->geometry());
   std::vector<double> masses(cells.size());
   std::vector<int> extremes(cells.size());
   CellArray values;
@@ -126,25 +125,6 @@ std::vector<Hint> PeakPaths::exits() const {
   for (const Paths::End &end : paths.ends)
     hints.push_back(
         moved(peaks[end.path], paths.stops.back().feet[end.path], end.time, end.normal_speed));
-  return gather(model.communicator, hints);
-}
-
-std::vector<Hint> PeakPaths::waypoints() const {
-  std::vector<Hint> hints;
-  for (std::size_t i = 0; i < peaks.size(); ++i)
-    for (std::size_t stop = 0; stop < stop_times.size(); ++stop) {
-      const Hint &peak = peaks[i];
-      if (stop_times[stop] <= peak.time)
-        continue;
-      const Point x = paths.stops[stop].feet[i];
-      Point way = model.metric(x);
-      for (int d = 0; d < 3; ++d)
-        way[d] *= x[d] - peak.position[d];
-      const double speed = std::sqrt(dot(way, way)) / (stop_times[stop] - peak.time);
-      hints.push_back(moved(peak, x, stop_times[stop], speed));
-      if (stop + 1 == stop_times.size())
-        hints.push_back(moved(peak, peak.position, peak.time, speed));
-    }
   return gather(model.communicator, hints);
 }
 

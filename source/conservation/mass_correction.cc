@@ -9,40 +9,45 @@ namespace adelm {
 namespace {
 
 constexpr int most_iterations = 60;
+/// A larger change would distort what is there.
+constexpr double most_share_of_amount = 0.1;
 
 // With θ at the root of the relative defect, small values change by about that root as well.
-NodeVector direction_of_change(const StepEquation &equation, const NodeVector &solution,
-                               const std::array<double, 2> bounds, const Content &content,
-                               const double defect) {
+NodeVector direction_of_change(const std::span<const std::int32_t> fixed_nodes,
+                               const NodeVector &solution, const std::array<double, 2> bounds,
+                               const Content &content, const double defect) {
+  const bool is_even = std::abs(defect) > most_share_of_amount * content.amount;
   const double typical_value = content.norm * content.norm / content.amount;
   const double threshold = 4 * typical_value * std::sqrt(std::abs(defect) / content.amount);
   NodeVector direction = solution;
   for (double &value : direction) {
     const double size = std::abs(std::clamp(value, bounds[0], bounds[1]));
-    value = size / (size + threshold);
+    value = is_even ? 1 : size / (size + threshold);
   }
-  for (const std::int32_t node : equation.boundary.fixed_nodes)
+  for (const std::int32_t node : fixed_nodes)
     direction[node] = 0;
   return direction;
 }
 
 } // namespace
 
-MassCorrection::MassCorrection(const StepEquation &equation, const ClippedQuadrature &quadrature,
-                               const NodeVector &solution, const Content &before, const double mass)
-    : values(solution), content(before), errors(equation.space.n_cells()) {
-  const Space &space = equation.space;
+MassCorrection::MassCorrection(const Space &space, const std::span<const std::int32_t> fixed_nodes,
+                               const ClippedQuadrature &quadrature, const NodeVector &solution,
+                               const Content &before, const double mass)
+    : values(solution), content(before), errors(space.n_cells()) {
   const double rounding = 2e-14 * std::max(before.amount, std::abs(mass));
   if (std::abs(mass - before.mass) <= rounding)
     return;
 
-  if (before.norm > 0) {
+  {
     const NodeVector direction =
-        direction_of_change(equation, solution, quadrature.bounds, before, mass - before.mass);
+        direction_of_change(fixed_nodes, solution, quadrature.bounds, before, mass - before.mass);
     // The mass grows with λ, linearly between kinks. The secant method is kept within a bracket.
     constexpr double infinity = std::numeric_limits<double>::infinity();
     std::array<double, 2> bracket = {-infinity, infinity};
-    double slope = std::min(std::pow(before.amount / before.norm, 2), before.volume);
+    double slope = before.norm > 0
+                       ? std::min(std::pow(before.amount / before.norm, 2), before.volume)
+                       : before.volume;
     double shift = 0;
     for (int i = 0; i < most_iterations && std::abs(mass - content.mass) > rounding && slope > 0;
          ++i) {

@@ -1,10 +1,15 @@
 #include <adelm/conservation/mass_flows.h>
 
 #include <adelm/conservation/hints.h>
+#include <adelm/mesh/box.h>
 #include <adelm/parallel/collective.h>
+#include <adelm/problem/capacity.h>
+#include <adelm/problem/walls.h>
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <utility>
 
 namespace adelm {
 
@@ -15,6 +20,9 @@ namespace {
 constexpr double boxes_per_length = 4;
 constexpr double boxes_per_run = 16.0 / 3;
 constexpr double most_boxes_in_time = 256;
+/// The count of parcels that stand for an old solution.
+constexpr double usual_parcels = 1e5;
+constexpr double most_parcels = 2e6;
 
 double longest_side(const Model &model) {
   return model.length() * model.metric({})[1] / boxes_per_length;
@@ -39,71 +47,134 @@ Cubature::Samples subset(const Cubature::Samples &samples, const std::vector<std
   return result;
 }
 
-Cubature::Integrand values_of(const Model &model, const Coefficient &field) {
-  return [&](const Cubature::Samples &samples, std::vector<std::vector<double>> &values) {
-    collectively(model.communicator,
-                 [&] { field.evaluate(in_time(samples.points, samples.times), values[0].data()); });
-  };
+/// Collective. m times a field.
+void evaluate_mass(const Model &model, const Coefficient &field, const Cubature::Samples &samples,
+                   std::vector<double> &values) {
+  collectively(model.communicator, [&] {
+    const Points points = in_time(samples.points, samples.times);
+    field.evaluate(points, values.data());
+    std::ranges::transform(values, capacities(model, points), values.begin(), std::multiplies());
+  });
+}
+
+/// Gauss points in the cells of a snapshot, and their volumes. Cells without mass get none.
+struct ParcelRule {
+  ParcelRule(const Model &model, const Snapshot &old, const int effort, const double negligible) {
+    const CellMap map(model, old.mesh->geometry());
+    const auto n_cells = static_cast<double>(old.mesh->n_global_cells());
+    const auto affordable =
+        static_cast<int>(std::pow(usual_parcels / n_cells, 1.0 / model.dimension));
+    const Element &element =
+        Element::of(model.dimension, std::clamp(affordable - 2, 1, old.degree));
+    const int depth =
+        std::min(effort, std::ilogb(std::max(most_parcels / n_cells / element.n_points, 1.0)) /
+                             model.dimension);
+    const Grid grid(model.dimension, element.points);
+    CellMetric metric;
+    for (std::size_t c = 0; c < old.mesh->cells().size(); ++c) {
+      std::vector<Cell> pieces = {old.mesh->cells()[c]};
+      double bound = 0;
+      for (const double coefficient : old.record(c).subspan(Snapshot::n_notes))
+        bound += std::abs(coefficient);
+      if (bound * map.size(pieces[0]).volume * n_cells < negligible)
+        continue;
+      for (int level = 0; level < depth; ++level)
+        for (const Cell &parent : std::exchange(pieces, {}))
+          for (int child = 0; child < element.n_corners; ++child)
+            pieces.push_back(parent.child(child));
+      for (const Cell &piece : pieces) {
+        map.append_points(piece, grid, samples.points);
+        map.differentiate(piece, grid, metric);
+        for (int i = 0; i < element.n_points; ++i)
+          volumes.push_back(element.weights[i] * metric.determinant[i]);
+      }
+    }
+    samples.scales.assign(volumes.size(), 0.1);
+  }
+
+  Cubature::Samples samples;
+  std::vector<double> volumes;
+};
+
+/// A jump near the side of a box can hide from its points, so a box is cut where the formulas jump.
+std::shared_ptr<const Geometry> cut_at_jumps(const Model &model) {
+  constexpr std::size_t most_trees = 1000;
+  if (!model.is_box)
+    return model.geometry;
+  Region region = model.geometry->bounding_box();
+  region.time = {model.start_time, model.start_time};
+  Cuts cuts;
+  std::size_t n_trees = 1;
+  for (int d = 0; d < model.dimension; ++d) {
+    cuts[d] = {region.lower[d], region.upper[d]};
+    for (const Coefficient *field : {&model.initial_value, &model.capacity})
+      for (const double plane : field->evaluator->breaks(d, region))
+        if (const auto after = std::ranges::upper_bound(cuts[d], plane);
+            after != cuts[d].begin() && after != cuts[d].end() &&
+            std::min(*after - plane, plane - after[-1]) > 1e-9 * model.extent(d))
+          cuts[d].insert(after, plane);
+    n_trees *= cuts[d].size() - 1;
+  }
+  return 1 < n_trees && n_trees <= most_trees ? make_box(cuts, model.dimension, model.periodic)
+                                              : model.geometry;
 }
 
 } // namespace
 
 double initial_mass(const Context &context, const Cubature::Accuracy &accuracy) {
   const Model &model = context.model;
+  const std::shared_ptr<const Geometry> geometry = cut_at_jumps(model);
+  const CellMap map(model, *geometry);
   const std::vector<double> instant(2, model.start_time);
-  Cubature cubature(context.map, {false, instant, longest_side(model), true, 1, accuracy},
-                    values_of(model, model.initial_value));
-  cubature.refine(hints_of(model, context.scales.of_initial_value, instant));
+  Cubature cubature(
+      map, {false, instant, longest_side(model), true, 1, accuracy},
+      [&](const Cubature::Samples &samples, std::vector<std::vector<double>> &values) {
+        evaluate_mass(model, model.initial_value, samples, values[0]);
+      });
+  cubature.refine(
+      hints_of(model, context.scales.stretch, context.scales.of_initial_value, instant));
   return cubature.integral(0, one);
 }
 
-MassFlows::MassFlows(const Context &context, Transport::Task given, const TimeLevel &latest,
-                     const bool has_divergence, const Cubature::Accuracy &accuracy)
-    : context(context), model(context.model), task(std::move(given)), span{latest.time, task.time},
-      accuracy(accuracy), tracer(make_adaptive_tracer(model, context.scales)),
-      transport(model, *tracer, timings) {
-  const bool decays_evenly = model.reaction.is_constant() && !has_divergence;
-  if (decays_evenly)
+MassFlows::MassFlows(const Context &context, Plan given)
+    : context(context), model(context.model), map(model, *model.geometry),
+      plan(std::move(given)), span{plan.latest.time, plan.task.time},
+      tracer(make_adaptive_tracer(model, context.scales)), transport(model, *tracer, timings) {
+  if (model.reaction.is_constant() && !plan.has_divergence)
     model.reaction.evaluate(single_point(model.geometry->bounding_box().lower, span.lower),
                             &decay_rate);
-  const std::vector<Hint> features = hints_of(model, context.scales.carried, first_times(true));
-  std::vector<Hint> added;
-  const auto integrate_data = [&](Cubature &cubature) {
-    cubature.refine(features);
-    std::ranges::copy(cubature.peaks(), std::back_inserter(added));
-  };
-  if (!model.source.traits.zero)
-    integrate_data(source.emplace(context.map,
-                                  cubature_task(false, true, model.source.traits.steady),
-                                  values_of(model, model.source)));
-
-  if (!model.velocity.traits.zero) {
-    find_walls();
-    if (!model.boundary_value.traits.zero && model.conditions.may_hold(Condition::value))
-      integrate_data(inflow.emplace(
-          context.map,
-          cubature_task(true, true,
-                        model.boundary_value.traits.steady && model.velocity.traits.steady),
-          std::bind_front(&MassFlows::given_inflow, this)));
-    outflow.emplace(context.map, cubature_task(true, false, false),
-                    std::bind_front(&MassFlows::carried_outflow, this));
-    outflow->refine(features);
+  features = hints_of(model, context.scales.stretch, context.scales.carried, first_times(true));
+  const bool has_steady_capacity = model.capacity.traits.steady;
+  if (!model.source.traits.zero) {
+    source.emplace(map,
+                   cubature_task(false, true, model.source.traits.steady && has_steady_capacity),
+                   std::bind_front(&MassFlows::sample_source, this));
+    source->refine(features);
+    source_peaks = source->peaks();
   }
-
-  const bool reacts = !model.reaction.traits.zero && !decays_evenly;
-  if (!is_open && !reacts)
+  if (model.velocity.traits.zero)
     return;
-  const PeakPaths peaks(context.map, *tracer, span, *latest.snapshot, 0.1 * accuracy.absolute,
-                        added);
-  if (is_open)
-    outflow->refine(peaks.exits());
-  if (reacts) {
-    std::vector<Hint> hints = peaks.waypoints();
-    hints.insert(hints.end(), features.begin(), features.end());
-    reaction.emplace(context.map, cubature_task(false, false, false),
-                     std::bind_front(&MassFlows::carried_reaction, this));
-    reaction->refine(hints);
+
+  find_walls();
+  if (!model.boundary_value.traits.zero && model.conditions.may_hold(Condition::value)) {
+    inflow.emplace(map,
+                   cubature_task(true, true,
+                                 model.boundary_value.traits.steady &&
+                                     model.velocity.traits.steady && has_steady_capacity),
+                   std::bind_front(&MassFlows::sample_inflow, this));
+    inflow->refine(features);
+    inflow_peaks = inflow->peaks();
   }
+  outflow.emplace(map, cubature_task(true, false, false),
+                  std::bind_front(&MassFlows::carried_outflow, this));
+  outflow->refine(features);
+  if (!is_open)
+    return;
+  std::vector<Hint> added = source_peaks;
+  added.insert(added.end(), inflow_peaks.begin(), inflow_peaks.end());
+  outflow->refine(
+      PeakPaths(model, *tracer, span, *plan.latest.snapshot, 0.1 * plan.accuracy.absolute, added)
+          .exits());
 }
 
 void MassFlows::find_walls() {
@@ -115,8 +186,8 @@ void MassFlows::find_walls() {
     for (int face = 0; face < 2 * model.dimension; ++face)
       if (const int id = geometry.boundary_id(tree, face); id >= 0) {
         const Grid centre = Grid(model.dimension, std::array{0.5}).with(face / 2, face % 2);
-        context.map.append_points({tree}, centre, centres);
-        normals.push_back(context.map.face_metric({tree}, face, centre).normals[0]);
+        map.append_points({tree}, centre, centres);
+        normals.push_back(map.face_metric({tree}, face, centre).normals[0]);
         ids_and_slacks.emplace_back(id, geometry.facet_slack(tree, face));
         walls.insert(id);
       }
@@ -150,18 +221,20 @@ std::vector<double> MassFlows::first_times(const bool of_data) const {
   breaks.push_back(span.upper);
   std::ranges::sort(breaks);
 
+  const double most_boxes = std::ldexp(most_boxes_in_time, plan.effort);
   std::vector<double> times = {span.lower};
   for (const double end : breaks) {
     const double start = times.back();
     double longest = 3 * schedule.at((start + end) / 2).duration;
     if (of_data)
       longest = std::min(longest, model.duration() / boxes_per_run);
-    const double n = std::clamp(std::ceil((end - start) / longest), 1.0, most_boxes_in_time);
+    const double n = std::min(
+        std::ldexp(std::max(std::ceil((end - start) / longest), 1.0), 2 * plan.effort), most_boxes);
     for (double i = 1; end > start && i <= n; ++i)
       times.push_back(std::lerp(start, end, i / n));
   }
   // The hints and the refinement must make up for those that cannot be afforded.
-  while (static_cast<double>(times.size()) > most_boxes_in_time) {
+  while (static_cast<double>(times.size()) > most_boxes) {
     for (std::size_t i = 0; 2 * i < times.size(); ++i)
       times[i] = times[2 * i];
     times.resize((times.size() + 1) / 2);
@@ -173,20 +246,22 @@ std::vector<double> MassFlows::first_times(const bool of_data) const {
 Cubature::Task MassFlows::cubature_task(const bool on_boundary, const bool of_data,
                                         const bool is_steady) const {
   // What is carried has its peaks followed, so only the coefficients need to be seen.
-  const bool is_plain = !of_data && (on_boundary ? model.velocity : model.reaction).traits.affine;
+  const bool is_plain = !of_data && model.velocity.traits.affine;
   return {on_boundary,
           first_times(of_data),
-          longest_side(model) * (is_plain ? 2 : 1),
+          std::ldexp(longest_side(model), (is_plain ? 1 : 0) - plan.effort / 2),
           is_steady && decay_rate == 0,
-          of_data ? 1 : static_cast<int>(task.levels.size()),
-          accuracy};
+          of_data ? 1 : static_cast<int>(plan.task.levels.size()),
+          plan.accuracy};
 }
 
 MassFlows::Crossings MassFlows::crossings(const Cubature::Samples &samples,
                                           const bool of_given_values) const {
   PointList flow = samples.points;
+  std::vector<double> capacity;
   model.with_fields([&] {
     model.velocity.evaluate(in_time(samples.points, samples.times), flow.write().data());
+    capacity = capacities(model, in_time(samples.points, samples.times));
   });
   const double typical_speed = model.length() * model.metric({})[1] / model.duration();
   Crossings found;
@@ -196,19 +271,20 @@ MassFlows::Crossings MassFlows::crossings(const Cubature::Samples &samples,
     const double speed = -dot(velocity, normal);
     const int id = samples.boundary_ids[i];
     const Point upstream = speed > 0 ? normal : Point{-normal[0], -normal[1], -normal[2]};
-    if (!is_inflow(velocity, upstream, walls.contains(id) ? samples.slacks[i] : 0, typical_speed))
+    if ((is_sealed(model, id) && speed > 0) ||
+        !is_inflow(velocity, upstream, walls.contains(id) ? samples.slacks[i] : 0, typical_speed))
       continue;
     const bool is_given = is_inflow(velocity, normal, samples.slacks[i], typical_speed) &&
                           model.conditions.at(id, true) == Condition::value;
     if (is_given == of_given_values) {
       found.samples.push_back(i);
-      found.speeds.push_back(speed);
+      found.speeds.push_back(capacity[i] * speed);
     }
   }
   return found;
 }
 
-void MassFlows::given_inflow(const Cubature::Samples &samples, Values &values) const {
+void MassFlows::sample_inflow(const Cubature::Samples &samples, Values &values) const {
   const auto [chosen, speeds] = crossings(samples, true);
   Cubature::Samples entries = subset(samples, chosen);
   for (const std::size_t i : chosen)
@@ -226,47 +302,121 @@ void MassFlows::carried_outflow(const Cubature::Samples &samples, Values &values
   if (!on_any_rank(model.communicator, !chosen.empty()))
     return;
   is_open = true;
-  carry(samples, chosen, speeds, values);
-}
-
-void MassFlows::carried_reaction(const Cubature::Samples &samples, Values &values) {
-  values_of(model, model.reaction)(samples, values);
-  std::vector<std::size_t> chosen;
-  std::vector<double> rates;
-  for (std::size_t i = 0; i < values[0].size(); ++i)
-    if (values[0][i] != 0) {
-      chosen.push_back(i);
-      rates.push_back(-values[0][i]);
-    }
-  carry(samples, chosen, rates, values);
-}
-
-void MassFlows::carry(const Cubature::Samples &samples, const std::vector<std::size_t> &chosen,
-                      const std::vector<double> &factors, Values &values) {
   const Cubature::Samples starts = subset(samples, chosen);
-  const Transported &carried = transport.carry(task, starts.points, starts.scales, starts.times);
+  const Transported &carried =
+      transport.carry(plan.task, starts.points, starts.scales, starts.times);
   for (std::size_t level = 0; level < values.size(); ++level)
     for (std::size_t i = 0; i < chosen.size(); ++i)
-      values[level][chosen[i]] = factors[i] * carried.values[level][i];
+      values[level][chosen[i]] = speeds[i] * carried.values[level][i];
 }
 
-void MassFlows::book(const int level, MassAccount &account) const {
-  const auto from_boundary = [&](const std::function<double(double)> &weight) {
-    return (inflow ? inflow->integral(0, weight) : 0) +
-           (is_open ? outflow->integral(level, weight) : 0);
-  };
+void MassFlows::sample_source(const Cubature::Samples &samples, Values &values) const {
+  evaluate_mass(model, model.source, samples, values[0]);
+}
+
+void MassFlows::follow_parcels(const Cubature::Samples &samples, Values &values) {
+  std::vector<std::size_t> chosen;
+  for (std::size_t i = 0; i < values[0].size(); ++i)
+    if (values[0][i] != 0)
+      chosen.push_back(i);
+  const Cubature::Samples starts = subset(samples, chosen);
+  // The errors of single parcels largely cancel.
+  const double allowed = std::clamp(plan.accuracy.relative, 1e-10, 1e-3);
+  Paths paths;
+  model.with_fields([&] {
+    tracer->trace({starts.points,
+                   starts.scales,
+                   span.lower,
+                   {&span.upper, 1},
+                   PathIntegrals::change_of_mass,
+                   {allowed, allowed, allowed, allowed},
+                   starts.times},
+                  paths);
+  });
+  for (std::size_t i = 0; i < chosen.size(); ++i) {
+    const double mass = values[0][chosen[i]];
+    values[1][chosen[i]] = -mass * paths.stops[0].source[i];
+    values[0][chosen[i]] = mass * std::expm1(-paths.stops[0].decay[i]);
+  }
+}
+
+MassFluxes MassFlows::gains_of_added(const bool on_boundary, const std::span<const Hint> hints) {
+  Cubature::Task task = cubature_task(on_boundary, true, false);
+  task.n_channels = 2;
+  Cubature gains(map, task, [&](const Cubature::Samples &samples, Values &values) {
+    on_boundary ? sample_inflow(samples, values) : sample_source(samples, values);
+    follow_parcels(samples, values);
+  });
+  std::vector<Hint> all = features;
+  all.insert(all.end(), hints.begin(), hints.end());
+  gains.refine(all);
+  return {.reaction = gains.integral(1, one),
+          .divergence = gains.integral(0, one) - gains.integral(1, one)};
+}
+
+std::vector<MassFluxes> MassFlows::gains_of_old() {
+  const bool is_initial =
+      plan.latest.time == model.start_time && plan.task.levels[0].snapshot == nullptr;
+  const ParcelRule parcels(model, *plan.latest.snapshot, plan.effort,
+                           0.01 * plan.accuracy.absolute);
+  Cubature::Samples samples = parcels.samples;
+  samples.times.assign(parcels.volumes.size(), span.lower);
+  Values values(2, parcels.volumes);
+  collectively(model.communicator, [&] {
+    std::ranges::transform(parcels.volumes, capacities(model, samples.points.at_time(span.lower)),
+                           values[0].begin(), std::multiplies());
+  });
+  follow_parcels(samples, values);
+
+  // One level need not be carried to the latest solution, which stands for it.
+  Transport::Task task = plan.task;
+  task.time = span.lower;
+  if (task.levels.size() == 1 && !is_initial)
+    task.levels = {plan.latest};
+  std::vector<MassFluxes> gains;
+  for (const std::vector<double> &level :
+       transport.carry(task, samples.points, samples.scales).values) {
+    std::array sums = {std::inner_product(level.begin(), level.end(), values[0].begin(), 0.0),
+                       std::inner_product(level.begin(), level.end(), values[1].begin(), 0.0)};
+    global_sum(model.communicator, sums);
+    gains.push_back({.reaction = sums[1], .divergence = sums[0] - sums[1]});
+  }
+  return gains;
+}
+
+double MassFlows::given_inflow() const {
+  return inflow ? inflow->integral(0, one) : 0;
+}
+
+double MassFlows::carried_inflow(const int level) const {
+  return is_open ? outflow->integral(level, one) : 0;
+}
+
+std::vector<MassFluxes> MassFlows::of_levels(const std::span<const double> masses) {
+  const bool follows_parcels = plan.has_divergence || !model.reaction.is_constant();
+  std::vector<MassFluxes> flows =
+      follows_parcels ? gains_of_old() : std::vector<MassFluxes>(masses.size());
+  MassFluxes added = {given_inflow(), source ? source->integral(0, one) : 0};
+  if (follows_parcels && inflow)
+    added.add(1, gains_of_added(true, inflow_peaks));
+  if (follows_parcels && source)
+    added.add(1, gains_of_added(false, source_peaks));
+
   const auto lost = [&](const double time) {
     return std::expm1(-decay_rate * (span.upper - time));
   };
-  const double before = account.gain();
-  account.from_boundary += from_boundary(one);
-  account.from_source += source ? source->integral(0, one) : 0;
-  if (reaction)
-    account.from_reaction += reaction->integral(level, one);
-  else if (decay_rate != 0)
-    account.from_reaction += account.mass * lost(span.lower) + from_boundary(lost) +
-                             (source ? source->integral(0, lost) : 0);
-  account.mass += account.gain() - before;
+  for (int level = 0; level < std::ssize(flows); ++level) {
+    MassFluxes &flow = flows[level];
+    flow.add(1, added);
+    flow.boundary += carried_inflow(level);
+    if (!plan.has_divergence)
+      flow.divergence = 0;
+    if (decay_rate != 0)
+      flow.reaction = masses[level] * lost(span.lower) + (inflow ? inflow->integral(0, lost) : 0) +
+                      (is_open ? outflow->integral(level, lost) : 0) +
+                      (source ? source->integral(0, lost) : 0);
+  }
+  return flows;
 }
 
 } // namespace adelm

@@ -101,34 +101,33 @@ void keep_least(MPI_Comm communicator, const double allowed, std::vector<Family>
 
 } // namespace
 
-Coarsening coarsen_least(const EnergyTrial &trial, const double allowed, const int coarsest_level) {
+Coarsening coarsen_least(const EnergyTrial &trial, Spaces &spaces, const double allowed,
+                         const int coarsest_level) {
   const Space &space = trial.space;
   const int dimension = space.element.dimension;
   if (allowed == 0)
     return {};
   std::vector<Family> merged = families(trial, coarsest_level);
   keep_least(space.communicator(), allowed, merged);
-  std::vector<std::int8_t> flags(space.n_cells());
+  std::vector<Cell> wanted = space.mesh->cells();
   for (const Family &family : merged)
-    std::fill_n(&flags[family.first], space.element.n_corners, -1);
-  auto coarser = std::make_shared<Forest>(*space.forest);
-  coarser->adapt(flags);
-  if (coarser->n_global_cells() == space.forest->n_global_cells())
+    std::fill_n(&wanted[family.first], space.element.n_corners, family.parent);
+  SharedCells coarser = spaces.balanced(
+      CellList::uniform(space.mesh->shared_geometry(), space.communicator(), 0)->split_to(wanted));
+  if (coarser->n_global_cells() == space.mesh->n_global_cells())
     return {};
 
   // Balancing keeps some of the families, and the others may now be on another rank.
   Parcels<Family> outgoing;
   for (const Family &family : merged)
-    outgoing[coarser->partition().owner(family.parent.key(dimension))].push_back(family);
+    outgoing[coarser->owner(family.parent.key(dimension))].push_back(family);
   const std::vector<Cell> &cells = coarser->cells();
   std::vector<double> parts(cells.size());
   for (const auto &[rank, parcel] : exchange(space.communicator(), outgoing))
     for (const Family &family : parcel) {
-      const auto cell = std::partition_point(cells.begin(), cells.end(), [&](const Cell &other) {
-        return other.key(dimension) < family.parent.key(dimension);
-      });
-      if (*cell == family.parent)
-        parts[cell - cells.begin()] = family.zeta;
+      if (const std::size_t c = coarser->find(family.parent.key(dimension));
+          cells[c] == family.parent)
+        parts[c] = family.zeta;
     }
   return {std::move(coarser), {space.communicator(), std::move(parts)}};
 }

@@ -1,8 +1,9 @@
 #include <adelm/control/coarsening.h>
 #include <adelm/control/controller.h>
 #include <adelm/control/energy_indicators.h>
-#include <adelm/control/step_limits.h>
-#include <adelm/control/step_record.h>
+#include <adelm/problem/survey.h>
+#include <adelm/schemes/scheme.h>
+#include <adelm/schemes/step_record.h>
 
 #include <fmt/format.h>
 
@@ -19,9 +20,8 @@ namespace {
 constexpr double uniform_path_accuracy = 1e-6;
 
 /// Leaves all refinement to η.
-SpaceAllowance unlimited(double, double) {
-  constexpr double infinity = std::numeric_limits<double>::infinity();
-  return {infinity, infinity, 0};
+double unlimited(double, double) {
+  return std::numeric_limits<double>::infinity();
 }
 
 /// The control of Hu, Lee, Xu and Zhang.
@@ -30,7 +30,7 @@ public:
   explicit EnergyController(Context &context)
       : context(context), model(context.model), energy(context.settings.energy),
         element(Element::of(model.dimension, context.settings.degree.value_or(1))),
-        mesh_limits(model, context.settings, element.degree), step_limits(context),
+        mesh_limits(model, context.settings, element.degree),
         is_mesh_fixed(context.settings.maximum_refinement == mesh_limits.initial_level),
         allowed_k_xi(energy.time_tolerance / (2 * model.duration())),
         allowed_deviation(std::sqrt(energy.time_tolerance) / (2 * model.duration())),
@@ -40,11 +40,10 @@ public:
   // The square of the initial error stands beside the two tolerances in the paper's bound.
   void start(RunState &state) override {
     state.levels = {{model.start_time, nullptr}};
-    state.control.next_step = context.settings.time_step.value_or(model.duration() / 100);
+    state.paths.next_step = context.settings.time_step.value_or(model.duration() / 100);
     model.hold({model.start_time, model.start_time});
     begin(initial_plan(model, element), state,
-          std::make_shared<Forest>(model.geometry, model.communicator, mesh_limits.initial_level),
-          {});
+          CellList::uniform(model.geometry, model.communicator, mesh_limits.initial_level), {});
     const double allowed = std::min(energy.time_tolerance, energy.space_tolerance);
     CellIndicator error;
     do {
@@ -58,19 +57,27 @@ public:
     builder.reset();
   }
 
-  /// Algorithm 2 of the paper; on a fixed mesh, Algorithm 1.
   void step(RunState &state, const double output_time) override {
-    double &k = state.control.next_step;
+    RunState next = state;
+    take_step(next, output_time);
+    state = std::move(next);
+    ++n_finished;
+  }
+
+private:
+  /// Algorithm 2 of the paper; on a fixed mesh, Algorithm 1.
+  void take_step(RunState &state, const double output_time) {
+    double &k = state.paths.next_step;
     const auto shorten_until_time_tests_hold = [&] {
       while (!passes_time_tests(1) && length() > shortest_step(state)) {
         k = energy.step_reduction * length();
         ++state.statistics.rejected_steps;
-        plan_step(state, output_time, builder->mesh.forest);
+        plan_step(state, output_time, builder->mesh.list);
         solve_and_estimate();
       }
     };
 
-    plan_step(state, output_time, state.solution->forest);
+    plan_step(state, output_time, last_mesh(state));
     solve_and_estimate();
     shorten_until_time_tests_hold();
     while (refine(eta, allowed_eta)) {
@@ -82,8 +89,14 @@ public:
     coarsen_and_accept(state);
   }
 
-private:
-  double length() const { return builder->sampler.plan.step(); }
+  /// A checkpoint may hold a mesh on other trees.
+  SharedCells last_mesh(const RunState &state) const {
+    return state.solution->mesh->geometry().has_trees_of(*model.geometry)
+               ? state.solution->mesh
+               : CellList::uniform(model.geometry, model.communicator, mesh_limits.initial_level);
+  }
+
+  double length() const { return builder->plan().step(); }
 
   bool passes_time_tests(const double share) const {
     return length() * xi.total <= share * allowed_k_xi &&
@@ -92,46 +105,48 @@ private:
 
   /// A run whose shortest step has failed once must still come to its end.
   double shortest_step(const RunState &state) const {
-    return std::max(2 * step_limits.shortest(state.statistics.time),
-                    state.control.limit == Limit::step ? 1e-4 * model.duration() : 0);
+    return std::max(2 * adelm::shortest_step(model, state.statistics.time),
+                    state.limit == Limit::step ? 1e-4 * model.duration() : 0);
   }
 
   /// The last two steps before an output time are made equal, as a sliver would inflate η.
   double end_of_step(const RunState &state, const double output_time) const {
     const double time = state.statistics.time;
-    const double wanted = std::max(state.control.next_step, shortest_step(state) / 2);
+    const double wanted = std::max(state.paths.next_step, shortest_step(state) / 2);
     const double k = std::min(
         {wanted, context.settings.maximum_time_step.value_or(wanted), model.horizon(time) - time});
     return output_time - time > 2 * k ? time + k : end_of_even_step(time, k, output_time);
   }
 
-  void plan_step(const RunState &state, const double output_time,
-                 std::shared_ptr<const Forest> forest) {
+  void plan_step(const RunState &state, const double output_time, SharedCells mesh) {
     const Interval span = {state.statistics.time, end_of_step(state, output_time)};
     StepPlan plan = {
         &element,
         {span.upper, state.levels, PathIntegrals::reaction_and_source_deviation, exact_paths}};
     plan.task.accuracy.uniform_position = uniform_path_accuracy;
     plan.task.accuracy.source =
-        1e-6 * plan.step() * allowed_deviation * allowed_deviation / state.control.volume;
+        1e-6 * plan.step() * allowed_deviation * allowed_deviation / state.size.volume;
     plan.splits_at_kinks =
         static_cast<double>(state.statistics.step) + (model.end_time - span.lower) / plan.step() >
         most_plain_projections;
     model.hold(span);
     const double negligible = 1e-6 * std::min(energy.time_tolerance, energy.space_tolerance) /
                               static_cast<double>(state.statistics.cells);
-    begin(plan, state, std::move(forest),
-          {.negligible = negligible, .thinning = step_limits.rates(span).strain * plan.step()});
+    begin(plan, state, std::move(mesh),
+          {.negligible = negligible,
+           .thinning = largest_flow_rates(model, span).strain * plan.step()});
   }
 
-  void begin(const StepPlan &plan, const RunState &state, std::shared_ptr<const Forest> forest,
+  void begin(const StepPlan &plan, const RunState &state, SharedCells mesh,
              const Witnesses::Thresholds &thresholds) {
     trial.reset();
-    builder.emplace(context, plan, Witnesses(context, plan, state, thresholds), std::move(forest),
-                    mesh_limits, 0, unlimited);
+    builder.emplace(context, plan,
+                    Witnesses(context, plan, {state.statistics.time, state.solution}, thresholds),
+                    std::move(mesh), mesh_limits, unlimited);
+    builder->finish();
   }
 
-  void solve() { trial.emplace(context, builder->sampler.plan, builder->mesh); }
+  void solve() { trial.emplace(context, builder->plan(), builder->mesh); }
 
   void solve_and_estimate() {
     solve();
@@ -157,24 +172,24 @@ private:
     report_failed_tests(state);
 
     const Coarsening coarsening =
-        coarsen_least(*trial, is_mesh_fixed ? 0 : allowed_zeta,
+        coarsen_least(*trial, context.spaces, is_mesh_fixed ? 0 : allowed_zeta,
                       std::min(mesh_limits.coarsest_level, mesh_limits.initial_level));
     statistics.zeta = coarsening.zeta.total;
-    if (coarsening.forest) {
-      builder->mesh.change_to(coarsening.forest);
-      builder->mesh.complete(builder->sampler);
+    if (coarsening.mesh) {
+      builder->mesh.change_to(coarsening.mesh);
+      builder->mesh.complete(*builder->sampler);
       solve_and_estimate();
     }
     for (std::size_t c = 0; c < trial->space.n_cells(); ++c)
       trial->snapshot->set_notes(
-          c, {xi.of_cell[c], eta.of_cell[c], coarsening.forest ? coarsening.zeta.of_cell[c] : 0});
+          c, {xi.of_cell[c], eta.of_cell[c], coarsening.mesh ? coarsening.zeta.of_cell[c] : 0});
     record(state);
     builder.reset();
   }
 
   void record(RunState &state) {
     record_step(context, trial->plan, trial->equation, trial->solution, trial->snapshot, state);
-    state.control.scale = std::max(state.control.scale, state.statistics.norm);
+    state.size.scale = std::max(state.size.scale, state.statistics.norm);
     build_on_solution(state, 1);
     trial.reset();
   }
@@ -188,7 +203,7 @@ private:
       fall_short(state, "the change of the source", source_deviation, allowed_deviation,
                  Limit::step);
     if (!passes_time_tests(1))
-      state.control.limit = Limit::step;
+      state.limit = Limit::step;
     if (context.scales.too_narrow && state.shortfall.empty())
       state.shortfall = fmt::format("A field is so narrow that {}.", describe(Limit::tracer));
   }
@@ -198,7 +213,7 @@ private:
                   const Limit limit) const {
     if (state.shortfall.empty())
       state.shortfall = fmt::format("At t = {:.6g} {} was {:.2e}, where {:.2e} is allowed: {}.",
-                                    builder->sampler.plan.task.time, name, value, allowed,
+                                    builder->plan().task.time, name, value, allowed,
                                     describe(limit == Limit::none ? Limit::refinement : limit));
   }
 
@@ -207,7 +222,6 @@ private:
   const EnergySettings &energy;
   const Element &element;
   const MeshLimits mesh_limits;
-  StepLimits step_limits;
   const bool is_mesh_fixed;
   const double allowed_k_xi;
   const double allowed_deviation;

@@ -1,9 +1,9 @@
 #include <adelm/control/energy_indicators.h>
 
-#include <adelm/control/face_mismatch.h>
-#include <adelm/control/step_record.h>
-#include <adelm/fem/patch_quadrature.h>
+#include <adelm/meshing/face_mismatch.h>
+#include <adelm/parallel/batches.h>
 #include <adelm/parallel/collective.h>
+#include <adelm/schemes/step_record.h>
 
 #include <algorithm>
 #include <cmath>
@@ -28,27 +28,26 @@ CellIndicator::CellIndicator(MPI_Comm communicator, std::vector<double> parts)
       total(global_sum(communicator, std::accumulate(of_cell.begin(), of_cell.end(), 0.0))) {}
 
 EnergyTrial::EnergyTrial(Context &context, const StepPlan &plan, const SampledMesh &mesh)
-    : plan(plan), space(context.map, mesh.forest, plan.element->degree),
-      equation(space, mesh.samples, plan.task.time,
-               plan.step() > 0 ? StepEquation::Terms::all
-                               : StepEquation::Terms::constrained_projection),
-      solution(timed_solve(context, equation)),
-      snapshot(std::make_shared<Snapshot>(mesh.forest, plan.element->degree, 1)), context(context) {
-  space.store(solution.values, 0, *snapshot);
-}
+    : plan(plan), shared_space(context.spaces.on(mesh.list, plan.element->degree)),
+      space(*shared_space), equation(space, mesh.samples, plan.task.time,
+                                     plan.step() > 0 ? StepEquation::Terms::all
+                                                     : StepEquation::Terms::constrained_projection,
+                                     context.pulse),
+      solution(timed_solve(context, equation)), snapshot(space.snapshot(solution.values)),
+      context(context) {}
 
 std::vector<double>
 EnergyTrial::at_all_points(const std::function<void(const PointList &, double *)> &evaluate) const {
   const Grid grid(space.element.dimension, space.element.points);
   std::vector<double> values(space.n_cells() * space.element.n_points);
-  double *next = values.data();
   PointList points;
-  for (std::size_t c = 0; on_any_rank(space.communicator(), c < space.n_cells());
-       next += points.size()) {
-    for (points.resize(0); c < space.n_cells() && points.size() < points_per_batch; ++c)
-      context.map.append_points(space.cell(c), grid, points);
-    evaluate(points, next);
-  }
+  in_batches(space.communicator(), space.n_cells(), space.element.n_points,
+             [&](std::size_t first, std::size_t count) {
+               points.resize(0);
+               for (std::size_t c = first; c < first + count; ++c)
+                 space.map.append_points(space.cell(c), grid, points);
+               evaluate(points, values.data() + first * space.element.n_points);
+             });
   return values;
 }
 
@@ -86,11 +85,11 @@ CellIndicator EnergyTrial::characteristic_xi() const {
   const auto carried = [&](const std::size_t c, CellArray &values) {
     const CellSamples &samples = equation.samples[c];
     for (int i = 0; i < n; ++i)
-      values[i] = samples.channel(CellSamples::target)[i] - sources[c * n + i] / samples.rate_at(i);
+      values[i] = samples.target[i] - sources[c * n + i] / samples.rate_at(i);
   };
   const StepEquation projection(space, equation.samples, plan.task.time,
-                                StepEquation::Terms::constrained_projection);
-  return xi(projection.solve(carried, {}, true, exact_solve).values);
+                                StepEquation::Terms::constrained_projection, context.pulse);
+  return xi(projection.solve(carried, exact_solve).values);
 }
 
 // The projection changes nothing until the mesh is coarsened.
@@ -100,21 +99,21 @@ CellIndicator EnergyTrial::eulerian_xi() const {
   const std::vector<double> old_values =
       at_all_points([&](const PointList &points, double *values) {
         old.find(points, places);
-        old.evaluate(places, 0, values);
+        old.evaluate(places, values);
       });
   const int n = space.element.n_points;
   const auto in_place = [&](const std::size_t c, CellArray &values) {
     std::copy_n(&old_values[c * n], n, values.begin());
   };
   const StepEquation projection(space, equation.samples, plan.task.time,
-                                StepEquation::Terms::projection);
-  return xi(projection.solve(in_place, {}, false, exact_solve).values);
+                                StepEquation::Terms::projection, context.pulse);
+  return xi(projection.solve(in_place, exact_solve).values);
 }
 
 double EnergyTrial::source_deviation() const {
   double square = 0;
   for (const CellSamples &samples : equation.samples)
-    square += samples.size.volume * samples.source_deviation;
+    square += samples.size.volume * samples.errors.source_deviation;
   return std::sqrt(global_sum(space.communicator(), square) / plan.step());
 }
 
@@ -132,10 +131,14 @@ double EnergyTrial::residual(const std::size_t c) const {
   else
     diffused.fill(0);
   space.weights(c, weights);
-  const double *target = samples.channel(CellSamples::target);
-  double square = samples.size.volume * samples.missed * samples.rate * samples.rate;
+  CellArray masses;
+  equation.matrix.mass_weights(c, masses);
+  const double *target = samples.target.data();
+  double square = samples.size.volume * samples.fit.missed * std::pow(samples.diffusion.rate, 2);
   for (int i = 0; i < element.n_points; ++i)
-    square += weights[i] * std::pow(samples.rate_at(i) * (target[i] - values[i]) + diffused[i], 2);
+    square += weights[i] * std::pow(samples.rate_at(i) * (target[i] - values[i]) +
+                                        diffused[i] * weights[i] * samples.rate_at(i) / masses[i],
+                                    2);
   return square;
 }
 
@@ -144,14 +147,15 @@ CellIndicator EnergyTrial::eta() const {
   for (std::size_t c = 0; c < space.n_cells(); ++c) {
     const CellSamples &samples = equation.samples[c];
     const double h = samples.size.longest_side;
-    parts[c] = residual(c) * (samples.diffusivity > 0 ? h * h / samples.diffusivity : plan.step());
+    parts[c] =
+        residual(c) * (samples.diffusion.least > 0 ? h * h / samples.diffusion.least : plan.step());
   }
   if (context.model.has_diffusion()) {
-    const auto mismatch = face_mismatch(context.map, *snapshot, reach_beyond_faces);
+    const auto mismatch = face_mismatch(space.map, *snapshot, reach_beyond_faces);
     for (std::size_t c = 0; c < space.n_cells(); ++c) {
       const CellSamples &samples = equation.samples[c];
       for (int face = 0; face < 2 * space.element.dimension; ++face)
-        parts[c] += samples.diffusivity * samples.size.volume * mismatch[c][face] /
+        parts[c] += samples.diffusion.least * samples.size.volume * mismatch[c][face] /
                     std::pow(reach_beyond_faces * samples.size.sides[face / 2], 2);
     }
   }
@@ -161,7 +165,8 @@ CellIndicator EnergyTrial::eta() const {
 CellIndicator EnergyTrial::initial_error() const {
   std::vector<double> parts(space.n_cells());
   for (std::size_t c = 0; c < space.n_cells(); ++c)
-    parts[c] = residual(c) + equation.samples[c].size.volume * equation.samples[c].roughness.unseen;
+    parts[c] =
+        residual(c) + equation.samples[c].size.volume * equation.samples[c].fit.roughness.unseen;
   return {space.communicator(), std::move(parts)};
 }
 

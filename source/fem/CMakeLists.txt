@@ -1,20 +1,13 @@
 target_sources(adelm PRIVATE
-  backward_differences.cc
-  boundary_terms.cc
   cell_map.cc
-  coarse_correction.cc
-  conjugate_gradients.cc
-  diffusion.cc
+  degrees_of_freedom.cc
   element.cc
-  exponential_step.cc
-  multigrid.cc
-  patch_quadrature.cc
-  roughness.cc
-  sampler.cc
-  sampler_quadrature.cc
-  shared_nodes.cc
+  given_values.cc
+  node_numbering.cc
+  point_sources.cc
+  polynomials.cc
+  snapshot.cc
   space.cc
-  step_equation.cc
-  step_matrix.cc
+  spaces.cc
   tensor_product.cc
 )

@@ -37,16 +37,23 @@ Grid Grid::with(const int direction, const double coordinate) const {
   return grid;
 }
 
-CellMap::CellMap(const Model &model)
-    : model(model), is_cartesian(model.geometry->is_cartesian() && !model.geographic),
-      tree_share(std::pow(model.geometry->n_trees(), -1.0 / model.dimension)) {
+CellMap::CellMap(const Model &model, const Geometry &geometry)
+    : model(model), geometry(geometry), is_cartesian(geometry.is_cartesian() && !model.geographic),
+      tree_share(std::pow(geometry.n_trees(), -1.0 / model.dimension)) {
   std::vector<Box> trees;
-  for (int tree = 0; model.geometry->is_cartesian() && tree < model.geometry->n_trees(); ++tree) {
+  for (int tree = 0; geometry.is_cartesian() && tree < geometry.n_trees(); ++tree) {
     Box &box = trees.emplace_back(Box{point({tree}, {0, 0, 0}), point({tree}, {1, 1, 1})});
     for (int d = 0; d < 3; ++d)
       box.sides[d] -= box.lower[d];
   }
   boxes = std::move(trees);
+}
+
+double CellMap::share(const Cell &cell) const {
+  double of_tree = geometry.cuts() != nullptr ? 1 : tree_share;
+  for (int d = 0; geometry.cuts() != nullptr && d < model.dimension; ++d)
+    of_tree = std::min(of_tree, boxes[cell.tree].sides[d] / model.extent(d));
+  return cell.size() * of_tree;
 }
 
 void CellMap::spread(const Cell &cell, const Grid &grid, const Box &tree, const Coordinates x) {
@@ -73,8 +80,8 @@ void CellMap::append_points(const Cell &cell, const Grid &grid, PointList &point
     return spread(cell, grid, boxes[cell.tree], points.write(first));
   std::array<CellArray, 3> xi;
   spread(cell, grid, {}, pointers(xi));
-  model.geometry->map(cell.tree, grid.size(), {xi[0].data(), xi[1].data(), xi[2].data()},
-                      points.write(first));
+  geometry.map(cell.tree, grid.size(), {xi[0].data(), xi[1].data(), xi[2].data()},
+               points.write(first));
 }
 
 Point CellMap::point(const Cell &cell, const Point &xi) const {
@@ -82,35 +89,41 @@ Point CellMap::point(const Cell &cell, const Point &xi) const {
   for (int d = 0; d < model.dimension; ++d)
     in_tree[d] = cell.size() * (static_cast<double>(cell.index[d]) + xi[d]);
   Point x = {};
-  model.geometry->map(cell.tree, 1, {&in_tree[0], &in_tree[1], &in_tree[2]}, {&x[0], &x[1], &x[2]});
+  geometry.map(cell.tree, 1, {&in_tree[0], &in_tree[1], &in_tree[2]}, {&x[0], &x[1], &x[2]});
   return x;
+}
+
+void CellMap::jacobian(const Cell &cell, const Grid &grid, CellJacobian &entries) const {
+  std::array<CellArray, 3> xi;
+  spread(cell, grid, {}, pointers(xi));
+  std::array<double *, 9> arrays = {};
+  for (int c = 0; c < 9; ++c)
+    arrays[c] = entries[c / 3][c % 3].data();
+  geometry.jacobians(cell.tree, grid.size(), {xi[0].data(), xi[1].data(), xi[2].data()}, arrays);
+  const double size = cell.size();
+  for (int i = 0; i < model.dimension; ++i)
+    for (int j = 0; j < model.dimension; ++j)
+      for (double &entry : std::span(entries[i][j]).first(grid.size()))
+        entry *= size;
 }
 
 void CellMap::differentiate(const Cell &cell, const Grid &grid, CellMetric &metric) const {
   const int dimension = model.dimension;
-  std::array<CellArray, 3> xi;
-  std::array<CellArray, 3> x;
-  spread(cell, grid, {}, pointers(xi));
-  const ConstCoordinates places = {xi[0].data(), xi[1].data(), xi[2].data()};
-  std::array<double *, 9> entries = {};
-  for (int c = 0; c < 9; ++c)
-    entries[c] = metric.inverse[c / 3][c % 3].data();
-  model.geometry->jacobians(cell.tree, grid.size(), places, entries);
+  jacobian(cell, grid, metric.inverse);
+  PointList x;
   if (model.geographic)
-    model.geometry->map(cell.tree, grid.size(), places, pointers(x));
-
-  const double size = cell.size();
+    append_points(cell, grid, x);
   for (int point = 0; point < grid.size(); ++point) {
-    const Point metres = model.geographic ? model.metric({0, x[1][point], 0}) : Point{1, 1, 1};
-    Matrix jacobian = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
+    const Point metres = model.geographic ? model.metric(x[point]) : Point{1, 1, 1};
+    Matrix forward = {{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
     for (int i = 0; i < dimension; ++i)
       for (int j = 0; j < dimension; ++j)
-        jacobian[i][j] = entries[3 * i + j][point] * size * metres[i];
+        forward[i][j] = metric.inverse[i][j][point] * metres[i];
     Matrix cofactors;
     for (int i = 0; i < 3; ++i)
       for (int j = 0; j < 3; ++j)
-        cofactors[i][j] = cofactor(jacobian, i, j);
-    metric.determinant[point] = dot(jacobian[0], cofactors[0]);
+        cofactors[i][j] = cofactor(forward, i, j);
+    metric.determinant[point] = dot(forward[0], cofactors[0]);
     const double reciprocal = 1 / metric.determinant[point];
     for (int i = 0; i < dimension; ++i)
       for (int j = 0; j < dimension; ++j)

@@ -125,7 +125,7 @@ Element::Element(const int dimension, const int degree)
     : dimension(dimension), degree(degree), n_nodes(power(degree + 1, dimension)),
       n_points(power(degree + 2, dimension)), n_corners(power(2, dimension)),
       nodes(lobatto_points(degree)), points(gauss_points(degree + 2)), corners({1e-4, 1 - 1e-4}),
-      weights(n_points, 1), shells(n_points), wave_numbers_squared(n_points) {
+      weights(n_points, 1), shells(n_points) {
   const int n = degree + 2;
   Table weighting = {n, n};
   for (int i = 0; i < n; ++i) {
@@ -137,7 +137,6 @@ Element::Element(const int dimension, const int degree)
     for (int d = 0, digits = i; d < dimension; ++d, digits /= n) {
       weights[i] *= line_weights[digits % n];
       shells[i] = std::max(shells[i], digits % n);
-      wave_numbers_squared[i] += std::pow(std::numbers::pi * (digits % n), 2);
     }
 
   same_points = interpolation(points, points);
@@ -155,13 +154,19 @@ Element::Element(const int dimension, const int degree)
   squared_slopes = squared(test_slopes);
   mass = values.then(weighting).then(test_values);
   stiffness = slopes.then(weighting).then(test_slopes);
+  node_slopes = differentiation(nodes);
+  for (const double x : nodes)
+    node_weights.push_back(1 /
+                           (degree * (degree + 1) * std::pow(std::legendre(degree, 2 * x - 1), 2)));
+  nodes_to_modes =
+      values.then(weighting).then(legendre_values(degree + 1, degree, points).transposed());
+  modes_to_nodes = legendre_values(degree + 1, degree, nodes);
   to_monomials = monomial_coefficients(nodes);
   for (const int side : {0, 1}) {
     std::vector<double> half = nodes;
     for (double &x : half)
       x = (x + side) / 2;
     to_half[side] = interpolation(nodes, half);
-    from_half[side] = to_half[side].transposed();
     to_end[side] = interpolation(nodes, std::array{static_cast<double>(side)});
     test_end[side] = to_end[side].transposed();
   }

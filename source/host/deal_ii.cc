@@ -2,8 +2,8 @@
 
 #include <adelm/deal_ii.h>
 
-#include <adelm/characteristics/polynomials.h>
 #include <adelm/fem/element.h>
+#include <adelm/fem/polynomials.h>
 #include <adelm/host/velocity_history.h>
 #include <adelm/parallel/collective.h>
 

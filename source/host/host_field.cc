@@ -1,7 +1,7 @@
 #include <adelm/host/host_field.h>
 
-#include <adelm/characteristics/polynomials.h>
 #include <adelm/errors.h>
+#include <adelm/fem/polynomials.h>
 #include <adelm/parallel/collective.h>
 #include <adelm/parallel/exchange.h>
 

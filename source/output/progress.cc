@@ -9,7 +9,8 @@ namespace adelm {
 
 namespace {
 
-constexpr const char *row_format = "{:>8} {:>12} {:>10} {:>10} {:>11} {:>9} {:>5} {:>11} {:>10}";
+constexpr const char *row_format =
+    "{:>8} {:>12} {:>10} {:>10} {:>11} {:>6} {:>9} {:>5} {:>11} {:>10}";
 
 std::string duration(const double seconds) {
   if (seconds < 100)
@@ -38,7 +39,7 @@ Progress::Progress(Screen &screen, const Statistics &first, const double start_t
                    const double end_time)
     : screen(screen), start_time(start_time), end_time(end_time), first_time(first.time) {
   screen.say('\n' + fmt::format(row_format, "step", "time", "step size", "cells", "unknowns",
-                                "estimate", "done", "unknowns/s", "time left"));
+                                "frame", "estimate", "done", "unknowns/s", "time left"));
   show(first);
 }
 
@@ -61,13 +62,27 @@ void Progress::show(const Statistics &statistics) {
   last_shown = clock.seconds();
   const double covered = statistics.time - first_time;
   const auto &estimate = statistics.estimated_error;
-  screen.say(fmt::format(row_format, statistics.step, fmt::format("{:.6g}", statistics.time),
-                         fmt::format("{:.3g}", statistics.step_size), statistics.cells,
-                         statistics.unknowns, estimate ? fmt::format("{:.2e}", *estimate) : "-",
-                         fmt::format("{:.0f}%", std::floor(100 * share_shown)),
-                         covered > 0 ? fmt::format("{:.2e}", n_unknowns_solved / last_shown) : "-",
-                         covered > 0 ? duration(last_shown * (end_time - statistics.time) / covered)
-                                     : "-"));
+  screen.say(fmt::format(
+      row_format, statistics.step, fmt::format("{:.6g}", statistics.time),
+      fmt::format("{:.3g}", statistics.step_size), statistics.cells, statistics.unknowns,
+      statistics.step == 0 ? "-" : frame_name({statistics.frame, statistics.frame}),
+      estimate ? fmt::format("{:.2e}", *estimate) : "-",
+      fmt::format("{:.0f}%", std::floor(100 * share_shown)),
+      covered > 0 ? fmt::format("{:.2e}", n_unknowns_solved / last_shown) : "-",
+      covered > 0 ? duration(last_shown * (end_time - statistics.time) / covered) : "-"));
+}
+
+void Heartbeat::beat(const char *activity, const Statistics &latest) {
+  if (in_step.seconds() - last_shown < std::clamp(last_shown / 10, 3.0, 60.0))
+    return;
+  last_shown = in_step.seconds();
+  screen.say(fmt::format("{:>8} {} after time {:.6g}: {}", "...", duration(last_shown), latest.time,
+                         activity));
+}
+
+void Heartbeat::rest() {
+  in_step = {};
+  last_shown = 0;
 }
 
 void show_closing_table(Screen &screen, const Summary &summary) {
@@ -76,6 +91,8 @@ void show_closing_table(Screen &screen, const Summary &summary) {
                          "and {:.0f} MB a rank.",
                          summary.latest.time, summary.latest.step, summary.latest.rejected_steps,
                          summary.max_unknowns, summary.peak_memory_mb));
+  if (summary.frame)
+    screen.say(fmt::format("{:<16} {}", "Frame:", frame_name(*summary.frame)));
   const auto show_error = [&](const char *label, const std::optional<double> value) {
     if (value)
       screen.say(fmt::format("{:<16} {:.3e}", label, *value));

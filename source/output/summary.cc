@@ -20,6 +20,10 @@ Json number_or_null(const std::optional<double> value) {
 
 } // namespace
 
+const char *frame_name(const Interval range) {
+  return range.lower == 1 ? "moving" : range.upper == 0 ? "fixed" : "mixed";
+}
+
 void write_summary(const std::filesystem::path &directory, const Summary &summary) {
   Json json = {{"format", 1}, {"program", "adelm " ADELM_VERSION}, {"status", summary.status}};
   if (!summary.message.empty())
@@ -35,6 +39,8 @@ void write_summary(const std::filesystem::path &directory, const Summary &summar
   json["steps"] = summary.latest.step;
   json["rejected_steps"] = summary.latest.rejected_steps;
   json["max_unknowns"] = summary.max_unknowns;
+  if (summary.frame)
+    json["frame"] = frame_name(*summary.frame);
   json["estimated_error"] = number_or_null(summary.estimated_error);
   if (summary.has_exact_solution)
     json["error"] = number_or_null(summary.error);

@@ -1,6 +1,7 @@
 #include <adelm/problem/narrow_scales.h>
 
 #include <adelm/parallel/collective.h>
+#include <adelm/problem/stretched_search.h>
 #include <adelm/problem/survey.h>
 
 #include <algorithm>
@@ -8,6 +9,7 @@
 #include <map>
 #include <numeric>
 #include <set>
+#include <span>
 
 namespace adelm {
 
@@ -18,6 +20,8 @@ constexpr double infinity = std::numeric_limits<double>::infinity();
 /// The coarsest mesh and the longest substep sample at least this finely.
 constexpr double samples_per_length = 12;
 constexpr double samples_per_run = 16;
+/// Up to this ratio of its sides, a box is searched as it is.
+constexpr double most_plain_aspect = 4;
 /// A path takes at most about this many substeps to cross the domain.
 constexpr double most_samples_per_length = 1e5;
 
@@ -35,21 +39,41 @@ bool reaches_domain(const Model &model, const Feature &feature) {
   return distance <= std::max(8 * feature.width, model.length() / samples_per_length);
 }
 
+Point stretch_of(const Model &model) {
+  Point stretch = {1, 1, 1};
+  if (!model.is_box)
+    return stretch;
+  for (int d = 0; d < model.dimension; ++d)
+    stretch[d] = model.extent(d) / model.length();
+  const auto [least, largest] = std::ranges::minmax(std::span(stretch).first(model.dimension));
+  return largest > most_plain_aspect * least ? stretch : Point{1, 1, 1};
+}
+
 /// Searches window by window, since gridded data is held in parts.
 std::vector<Feature> search(const Model &model, const Coefficient &field, Region region,
+                            const Interval span, std::vector<NarrowPlace> &places,
                             const double negligible = 0) {
   std::vector<Feature> features;
   if (field.is_constant() || field.evaluator->is_distributed())
     return features;
-  for (double time = model.start_time; time < model.end_time; time = region.time.upper) {
-    region.time = {time, std::min(model.end_time, field.evaluator->horizon(time))};
+  const Point stretch = stretch_of(model);
+  region.time.upper = span.lower;
+  do {
+    region.time = {region.time.upper, span.upper};
+    if (span.lower < span.upper)
+      region.time.upper = std::min(span.upper, field.evaluator->horizon(region.time.lower));
     field.evaluator->hold(region.time);
-    for (const Feature &feature : find_features(*field.evaluator, model.dimension, region,
-                                                model.length() / samples_per_length,
-                                                model.duration() / samples_per_run, negligible))
-      if (reaches_domain(model, feature))
+    for (const Feature &feature : find_stretched_features(
+             *field.evaluator, model.dimension, region, stretch,
+             model.length() / samples_per_length, model.duration() / samples_per_run, negligible))
+      if (reaches_domain(model, feature)) {
         features.push_back(feature);
-  }
+        if (std::isfinite(feature.width))
+          places.push_back({feature.position,
+                            widths_of(feature, *field.evaluator, model, region, stretch),
+                            feature.lifetime});
+      }
+  } while (region.time.upper < span.upper);
   return features;
 }
 
@@ -172,51 +196,55 @@ std::vector<double> SamplingSchedule::changes(const Interval span) const {
   return {first, std::lower_bound(first, breaks.end(), span.upper)};
 }
 
-NarrowScales::NarrowScales(const Model &model, const Settings &settings) {
+NarrowScales::NarrowScales(const Model &model, const Settings &settings)
+    : stretch(stretch_of(model)) {
   const double spacing = model.length() / samples_per_length;
   const double interval = model.duration() / samples_per_run;
   std::vector<Feature> on_paths;
   std::vector<Feature> in_steps;
+  std::vector<Feature> obstacles;
+  const Interval run = {model.steady ? model.end_time : model.start_time, model.end_time};
+  const auto search_run = [&](const Coefficient &field, const Region &region, double least = 0) {
+    return search(model, field, region, run, places, least);
+  };
   collectively(model.communicator, [&] {
-    Region domain = model.geometry->bounding_box();
-    domain.time = {model.start_time, model.start_time};
-    of_initial_value =
-        find_features(*model.initial_value.evaluator, model.dimension, domain, spacing, interval);
+    const Region &domain = model.geometry->bounding_box();
+    of_initial_value = search(model, model.initial_value, domain,
+                              {model.start_time, model.start_time}, initial_places);
 
-    on_paths = search(model, model.source, domain);
-    forcing = magnitude(model, model.source, domain, on_paths) * model.duration();
-    append(on_paths, search(model, model.velocity, domain));
-    append(on_paths, search(model, model.reaction, domain));
+    obstacles = search_run(model.source, domain);
+    forcing = magnitude(model, model.source, domain, obstacles) * model.duration();
+    append(obstacles, search_run(model.reaction, domain));
+    append(obstacles, search_run(model.capacity, domain));
+    on_paths = obstacles;
+    append(on_paths, search_run(model.velocity, domain));
     carried = on_paths;
+    for (const PointRate &point : model.point_sources)
+      append(in_steps, search_run(point.rate, {point.position, point.position, {}}));
 
     const double negligible =
         1e-3 * settings.tolerance * settings.reference_scale.value_or(typical_initial_value(model));
     for (const Region &region : boundary_regions(model)) {
       if (model.conditions.may_hold(region.boundary_id, Condition::value)) {
-        const std::vector<Feature> features =
-            search(model, model.boundary_value, region, negligible);
+        const std::vector<Feature> features = search_run(model.boundary_value, region, negligible);
         forcing = std::max(forcing, magnitude(model, model.boundary_value, region, features));
         append(carried, features);
         append(fixed, features);
       }
       if (model.conditions.may_hold(region.boundary_id, Condition::flux)) {
-        const std::vector<Feature> features = search(model, model.boundary_flux, region);
+        const std::vector<Feature> features = search_run(model.boundary_flux, region);
         forcing = std::max(forcing, magnitude(model, model.boundary_flux, region, features) *
                                         model.duration() / model.length());
         append(fixed, features);
-        append(fixed, search(model, model.transfer_coefficient, region));
+        append(fixed, search_run(model.transfer_coefficient, region));
       }
     }
 
-    // What stands still and is narrow shows in the time indicator, as material passes it all the
-    // time. Only a patch of diffusivity can be crossed unseen.
+    const std::vector<Feature> of_diffusivity = search_run(model.diffusivity, domain);
+    append(obstacles, of_diffusivity);
+    append(fixed, of_diffusivity);
     append(in_steps, on_paths);
     append(in_steps, fixed);
-    for (Feature &feature : in_steps)
-      feature.width = infinity;
-    const std::vector<Feature> of_diffusivity = search(model, model.diffusivity, domain);
-    append(in_steps, of_diffusivity);
-    append(fixed, of_diffusivity);
   });
 
   for (Feature &feature : on_paths)
@@ -224,13 +252,14 @@ NarrowScales::NarrowScales(const Model &model, const Settings &settings) {
       feature.width = least;
       too_narrow = true;
     }
-  const bool smooth_in_space =
-      model.velocity.traits.affine && model.source.traits.uniform && model.reaction.traits.uniform;
-  const bool steady =
-      model.velocity.traits.steady && model.source.traits.steady && model.reaction.traits.steady;
+  const bool smooth_in_space = model.velocity.traits.affine && model.source.traits.uniform &&
+                               model.reaction.traits.uniform && model.capacity.traits.uniform;
+  const bool steady = model.velocity.traits.steady && model.source.traits.steady &&
+                      model.reaction.traits.steady && model.capacity.traits.steady;
   along_paths = SamplingSchedule(
       on_paths, {smooth_in_space ? infinity : spacing, steady ? infinity : interval});
   of_steps = SamplingSchedule(in_steps, {});
+  of_obstacles = SamplingSchedule(obstacles, {});
 }
 
 } // namespace adelm

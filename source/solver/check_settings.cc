@@ -1,8 +1,8 @@
 #include <adelm/solver/check_settings.h>
 
+#include <adelm/characteristics/backward_differences.h>
 #include <adelm/conservation/bounds.h>
 #include <adelm/errors.h>
-#include <adelm/fem/backward_differences.h>
 #include <adelm/fem/element.h>
 #include <adelm/problem/survey.h>
 
@@ -47,6 +47,10 @@ void check_settings(const Settings &settings) {
   if (settings.error_control == Settings::ErrorControl::energy && settings.time_order > 1)
     throw InputError("Method/Time order: the indicators of Error control = energy hold for order 1 "
                      "alone.");
+  if (settings.error_control == Settings::ErrorControl::energy &&
+      settings.frame == Settings::Frame::fixed)
+    throw InputError(
+        "Method/Frame: the indicators of Error control = energy hold in a moving frame alone.");
   const EnergySettings &energy = settings.energy;
   require_positive("Energy control/Time tolerance", energy.time_tolerance);
   require_positive("Energy control/Space tolerance", energy.space_tolerance);
@@ -64,13 +68,19 @@ void check_settings(const Settings &settings, const Model &model) {
     if (step && *step < 1e-12 * model.duration())
       throw InputError(fmt::format("{}: {} is too short for a run of length {}.", name, *step,
                                    model.duration()));
+  if (model.steady && settings.error_control == Settings::ErrorControl::energy)
+    throw InputError(
+        "Steady state: the indicators of Error control = energy need steps in time. Use "
+        "Error control = tolerance.");
+  if (model.steady && settings.frame == Settings::Frame::moving)
+    throw InputError("Method/Frame: a steady state is solved in a fixed frame. Use auto or fixed.");
   if (settings.tracer == Settings::Tracer::volume_preserving &&
       (model.geographic || !is_divergence_free(model)))
     throw InputError("Method/Tracer: the volume preserving tracer needs a velocity without "
                      "divergence, in a flat space. Use the adaptive one.");
-  if (settings.bounds)
+  if (settings.bounds && !model.steady)
     check_initial_value(model, *settings.bounds);
-  if (settings.conserve_mass && !model.conservative && !is_divergence_free(model))
+  if (settings.conserve_mass && !model.conservative && !model.steady && !is_dilation_free(model))
     throw InputError("Method/Conserve mass: the velocity has a divergence, so the advective form "
                      "does not conserve mass. Set Equation form = conservative.");
 }

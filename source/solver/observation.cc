@@ -1,5 +1,6 @@
 #include <adelm/solver/observation.h>
 
+#include <adelm/fem/cell_map.h>
 #include <adelm/fem/element.h>
 #include <adelm/parallel/collective.h>
 
@@ -31,8 +32,9 @@ std::vector<double> solution_values(const Model &model, const RunState &state,
   return values;
 }
 
-void visit_cells(const CellMap &map, const Snapshot &solution,
+void visit_cells(const Model &model, const Snapshot &solution,
                  const std::function<void(const CellView &)> &visit) {
+  const CellMap map(model, solution.mesh->geometry());
   const Element &element = Element::of(solution.dimension, solution.degree);
   std::vector<double> places(solution.degree + 1);
   for (int i = 0; i <= solution.degree; ++i)
@@ -44,8 +46,8 @@ void visit_cells(const CellMap &map, const Snapshot &solution,
                    .values = std::vector<double>(element.n_nodes)};
   PointList points;
   CellArray values;
-  for (std::size_t c = 0; c < solution.forest->cells().size(); ++c) {
-    const Cell &cell = solution.forest->cells()[c];
+  for (std::size_t c = 0; c < solution.mesh->cells().size(); ++c) {
+    const Cell &cell = solution.mesh->cells()[c];
     const Snapshot::Notes notes = solution.notes(c);
     view.level = cell.level;
     view.xi = notes.xi;
@@ -63,8 +65,8 @@ void visit_cells(const CellMap &map, const Snapshot &solution,
   }
 }
 
-TrueError true_error(const CellMap &map, const Snapshot &solution, const double time) {
-  const Model &model = map.model;
+TrueError true_error(const Model &model, const Snapshot &solution, const double time) {
+  const CellMap map(model, solution.mesh->geometry());
   const Element &element = Element::of(solution.dimension, solution.degree);
   std::array<std::vector<double>, 2> halves = {element.points, element.points};
   std::array<Table, 2> to_half;
@@ -81,9 +83,9 @@ TrueError true_error(const CellMap &map, const Snapshot &solution, const double 
     CellArray values;
     CellArray exact;
     CellMetric metric;
-    for (std::size_t c = 0; c < solution.forest->cells().size(); ++c)
+    for (std::size_t c = 0; c < solution.mesh->cells().size(); ++c)
       for (int child = 0; child < element.n_corners; ++child) {
-        const Cell &cell = solution.forest->cells()[c];
+        const Cell &cell = solution.mesh->cells()[c];
         Grid grid(model.dimension, element.points);
         std::array<const Table *, 3> tables = {};
         for (int d = 0; d < model.dimension; ++d) {

@@ -1,14 +1,12 @@
 #include <adelm/solver.h>
 
 #include <adelm/checkpoint/checkpoint.h>
-#include <adelm/control/controller.h>
-#include <adelm/host/velocity_history.h>
 #include <adelm/parallel/collective.h>
-#include <adelm/parallel/own_communicator.h>
 #include <adelm/problem/survey.h>
 #include <adelm/solver/check_settings.h>
 #include <adelm/solver/flush_to_zero.h>
 #include <adelm/solver/observation.h>
+#include <adelm/solver/solver_implementation.h>
 
 #include <fmt/format.h>
 
@@ -32,62 +30,49 @@ std::unique_ptr<Controller> make_controller(Context &context) {
 
 } // namespace
 
-class Solver::Implementation {
-public:
-  Implementation(Problem posed, const Settings &given, MPI_Comm original)
-      : communicator(original), problem(std::move(posed)), settings(given) {
-    const Timings::Scope scope(timings, "set-up");
-    check_settings(settings);
-    if (host_velocity != nullptr)
-      span_in_use = host_velocity->enrol(communicator.handle, problem.start_time);
-    // A 1D problem is too small to share, so every rank solves all of it.
-    model.emplace(problem, problem.dimension == 1 ? MPI_COMM_SELF : communicator.handle);
-    check_coefficients(*model);
-    check_settings(settings, *model);
-    context.emplace(*model, settings, timings);
-    controller = make_controller(*context);
-    state.statistics.time = model->start_time;
-  }
+Solver::Implementation::Implementation(Problem posed, const Settings &given, MPI_Comm original)
+    : communicator(original), problem(std::move(posed)), settings(given) {
+  const Timings::Scope scope(timings, "set-up");
+  check_settings(settings);
+  if (host_velocity != nullptr)
+    span_in_use = host_velocity->enrol(communicator.handle, problem.start_time);
+  // A 1D problem is too small to share, so every rank solves all of it.
+  model.emplace(problem, problem.dimension == 1 ? MPI_COMM_SELF : communicator.handle);
+  check_coefficients(*model);
+  check_settings(settings, *model);
+  context.emplace(*model, settings, timings);
+  controller = make_controller(*context);
+  state.statistics.time = model->start_time;
+}
 
-  void start_if_new() {
-    if (state.solution)
-      return;
-    RunState started;
-    controller->start(started);
-    state = std::move(started);
+void Solver::Implementation::start_if_new() {
+  if (state.solution)
+    return;
+  RunState started;
+  controller->start(started);
+  state = std::move(started);
+  if (!model->steady || state.statistics.step > 0)
     measure_error();
-  }
+}
 
-  void measure_error() {
-    if (!model->exact_solution)
-      return;
-    const Timings::Scope scope(timings, "statistics");
-    const auto [error, norm] = true_error(context->map, *state.solution, state.statistics.time);
-    const double scale = settings.reference_scale
-                             ? *settings.reference_scale * std::sqrt(state.control.volume)
-                             : std::max(state.control.scale, norm);
-    state.statistics.error = error > 0 ? error / std::max(scale, 1e-3 * error) : 0;
-  }
+void Solver::Implementation::measure_error() {
+  if (!model->exact_solution)
+    return;
+  const Timings::Scope scope(timings, "statistics");
+  const auto [error, norm] =
+      true_error(*model, *state.solution, model->steady ? model->end_time : state.statistics.time);
+  const double scale = settings.reference_scale
+                           ? *settings.reference_scale * std::sqrt(state.size.volume)
+                           : std::max(state.size.scale, norm);
+  state.statistics.error = error > 0 ? error / std::max(scale, 1e-3 * error) : 0;
+}
 
-  /// In 1D a failure on one rank would not reach the others by itself.
-  void on_all_ranks(const std::function<void()> &work_on_model) const {
-    if (model->dimension == 1)
-      collectively(communicator.handle, work_on_model);
-    else
-      work_on_model();
-  }
-
-  const OwnCommunicator communicator;
-  const Problem problem;
-  const Settings settings;
-  VelocityHistory *const host_velocity = history_of(problem.velocity);
-  std::shared_ptr<Interval> span_in_use;
-  Timings timings;
-  std::optional<Model> model;
-  std::optional<Context> context;
-  std::unique_ptr<Controller> controller;
-  RunState state;
-};
+void Solver::Implementation::on_all_ranks(const std::function<void()> &work_on_model) const {
+  if (model->dimension == 1)
+    collectively(communicator.handle, work_on_model);
+  else
+    work_on_model();
+}
 
 Solver::Solver(const Problem &problem, const Settings &settings, MPI_Comm communicator)
     : implementation(std::make_unique<Implementation>(problem, settings, communicator)) {}
@@ -148,7 +133,7 @@ void Solver::for_each_cell(const std::function<void(const CellView &)> &visit) c
   Implementation &run = *implementation;
   run.start_if_new();
   if (run.model->dimension > 1 || this_rank(run.communicator.handle) == 0)
-    visit_cells(run.context->map, *run.state.solution, visit);
+    visit_cells(*run.model, *run.state.solution, visit);
 }
 
 std::map<std::string, double> Solver::seconds() const {

@@ -3,8 +3,9 @@
 #include "processor_time.h"
 #include "scale_cases.h"
 
-#include <adelm/fem/patch_quadrature.h>
-#include <adelm/fem/step_equation.h>
+#include <adelm/characteristics/context.h>
+#include <adelm/characteristics/patch_quadrature.h>
+#include <adelm/diffusion/step_equation.h>
 
 #include <fmt/format.h>
 
@@ -15,6 +16,8 @@ namespace {
 
 constexpr int level = 5;
 constexpr int degree = 3;
+/// So few that they stay in cache.
+constexpr std::size_t n_points = 8192;
 
 using Vector2 [[gnu::vector_size(16)]] = double;
 using Vector4 [[gnu::vector_size(32)]] = double;
@@ -98,11 +101,12 @@ void time_matrix(const Space &space, const Report &report) {
   std::vector<CellSamples> samples(space.n_cells());
   for (std::size_t c = 0; c < samples.size(); ++c) {
     samples[c].size = space.map.size(space.cell(c));
-    samples[c].rate = 1;
+    samples[c].diffusion.rate = 1;
   }
-  const StepEquation equation(space, samples, 0, StepEquation::Terms::all);
-  const NodeVector in(space.numbering.n_owned, 1);
-  NodeVector out;
+  Pulse pulse;
+  const StepEquation equation(space, samples, 0, StepEquation::Terms::all, pulse);
+  NodeVector in(space.numbering.n_local, 1);
+  NodeVector out = in;
   const auto n = static_cast<double>(in.size());
   const double n_slots = space.element.n_nodes * static_cast<double>(space.n_cells()) / n;
   // Seven sweeps of degree + 1 multiply-adds; the numbers of the nodes, and three passes.
@@ -113,7 +117,7 @@ void time_matrix(const Space &space, const Report &report) {
 
 void time_paths(Context &context, const Space &space, const double step, const Report &report) {
   PointList starts;
-  for (std::size_t c = space.n_cells() / 16; starts.size() < points_per_batch; ++c)
+  for (std::size_t c = space.n_cells() / 16; starts.size() < n_points; ++c)
     space.map.append_points(space.cell(c), Grid(3, space.element.points), starts);
   const auto n = static_cast<double>(starts.size());
 
@@ -140,7 +144,7 @@ void time_paths(Context &context, const Space &space, const double step, const R
   report.add("Tracer", "substep", tracing / n_substeps, 6 * of_velocity + 3 * 2 * 47,
              56 * n / n_substeps);
 
-  const Snapshot snapshot(space.forest, degree, 1);
+  const Snapshot snapshot(space.mesh, degree);
   Places places;
   // For each coordinate: two operations to enter the tree, four a level, and two to leave it.
   report.add("Locator", "point",
@@ -148,7 +152,7 @@ void time_paths(Context &context, const Space &space, const double step, const R
              3 * (4 + 4 * level), 52);
   std::vector<double> values(starts.size());
   report.add("Polynomial evaluation", "point",
-             least_seconds(100, [&] { snapshot.evaluate(places, 0, values.data()); }) / n,
+             least_seconds(100, [&] { snapshot.evaluate(places, values.data()); }) / n,
              2 * (space.element.n_nodes - 1), 36);
 }
 
@@ -158,8 +162,8 @@ void time_kernels() {
   Timings timings;
   Context context(model, run.settings, timings);
   model.hold({0, model.end_time});
-  const Space space(context.map, std::make_shared<Forest>(model.geometry, MPI_COMM_SELF, level),
-                    degree);
+  const Space &space =
+      *context.spaces.on(CellList::uniform(model.geometry, MPI_COMM_SELF, level), degree);
   const Report report;
   time_matrix(space, report);
   time_paths(context, space, run.time_after(1), report);

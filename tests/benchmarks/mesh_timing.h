@@ -1,6 +1,6 @@
 #pragma once
 
-#include "mesh/forests.h"
+#include "mesh/random_meshes.h"
 #include "mesh/reference_mesh.h"
 
 #include <adelm/parallel/collective.h>
@@ -31,25 +31,17 @@ inline std::vector<std::int8_t> follow_front(const Geometry &geometry,
   };
   std::vector<std::int8_t> flags(cells.size());
   for (std::size_t c = 0; c < cells.size(); ++c)
-    if (is_near(cells[c]))
-      flags[c] = cells[c].level < level ? 1 : 0;
-    else
-      flags[c] = cells[c].level > 0 && !is_near(cells[c].parent()) ? -1 : 0;
+    flags[c] = is_near(cells[c]) && cells[c].level < level ? 1 : 0;
   return flags;
 }
 
-/// The same cells, in a Forest and in deal.II.
-struct TwinMeshes {
-  TwinMeshes(const SharedGeometry &geometry, const double radius, const int level)
-      : forest(geometry, MPI_COMM_WORLD, 0), reference(make_reference_mesh(*geometry)) {
-    for (int pass = 0; pass < level; ++pass) {
-      forest.adapt(follow_front(*geometry, forest.cells(), radius, level));
-      reference->adapt(follow_front(*geometry, reference->cells(), radius, level));
-    }
-  }
-
-  Forest forest;
-  std::unique_ptr<ReferenceMesh> reference;
-};
+/// Collective. Cells that are fine along that sphere.
+inline SharedCells plan_for_front(const SharedGeometry &geometry, const double radius,
+                                  const int level) {
+  SharedCells plan = CellList::uniform(geometry, MPI_COMM_WORLD, 0);
+  for (int pass = 0; pass < level; ++pass)
+    plan = plan->split(follow_front(*geometry, plan->cells(), radius, level));
+  return plan;
+}
 
 } // namespace adelm

@@ -12,8 +12,10 @@ import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass
+from math import log10
 from pathlib import Path
 from statistics import geometric_mean, median
+from typing import Any
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "parameter_files"
@@ -28,6 +30,11 @@ class Case:
     fastest: str
     stock: str | None
     setting: str = "Start time=0"
+
+    @property
+    def peer_error(self) -> float:
+        """The decade of the tolerance, and a tenth more."""
+        return float(1.1 * 10**round(log10(self.tolerance)))
 
 
 STRAIN = "ff-euler CASE=strain NX=34 STEPS=48 DEG=4 ORDER=4 SOLVER=SUPERLU"
@@ -47,25 +54,40 @@ CASES = [
 ]
 
 
-def peer_seconds(command: str, folder: str) -> float:
+def checked(seconds: float, error: float, allowed: float, who: str) -> float:
+    if not error <= allowed:
+        sys.exit(f"{who} has the error {error:.2e}, where {allowed:.2e} is allowed.")
+    return seconds
+
+
+def peer_seconds(command: str, folder: str, allowed: float) -> float:
     script, *arguments = command.split()
     environment = {"FF_LOADPATH": "/usr/lib/freefem++", "OPENBLAS_NUM_THREADS": "1", **os.environ}
     screen = subprocess.run(
         ["FreeFem++", "-nw", "-v", "0", f"{script}.edp", *(f"-D{word}" for word in arguments)],
         cwd=folder, env=environment, stdin=subprocess.DEVNULL, capture_output=True, text=True,
         check=True).stdout
-    return float(screen.rsplit("RESULT", 1)[1].split()[1])
+    error, seconds = map(float, screen.rsplit("RESULT", 1)[1].split()[:2])
+    return checked(seconds, error, allowed, command)
+
+
+def own_summary(program: str, case: Case, folder: str, text: str) -> dict[str, Any]:
+    Path(folder, "case.prm").write_text(text)
+    settings = [f"Accuracy/Tolerance={case.tolerance}", "Output/Fields=false", "Output/Interval=0",
+                "Output directory=output", case.setting]
+    subprocess.run([program, "--quiet", "case.prm", *(f"--set={text}" for text in settings)],
+                   cwd=folder, check=True)
+    return dict(json.loads(Path(folder, "output/summary.json").read_text()))
 
 
 def own_seconds(program: str, case: Case, folder: str) -> float:
     """From the start of MPI on, and without the comparison with the exact solution."""
     text = (EXAMPLES / f"{case.name}.prm").read_text()
-    Path(folder, "case.prm").write_text(text.split("subsection Exact solution")[0])
-    settings = [f"Accuracy/Tolerance={case.tolerance}", "Output/Fields=false", "Output/Interval=0",
-                "Output directory=output", case.setting]
-    subprocess.run([program, "--quiet", "case.prm", *(f"--set={text}" for text in settings)],
-                   cwd=folder, check=True)
-    return float(json.loads(Path(folder, "output/summary.json").read_text())["seconds"]["total"])
+    timed = text.split("subsection Exact solution")[0]
+    seconds = median(own_summary(program, case, folder, timed)["seconds"]["total"]
+                     for _ in range(3))
+    error = own_summary(program, case, folder, text)["error"]
+    return checked(seconds, error, case.tolerance, f"adelm on {case.name}")
 
 
 def main(program: str) -> None:
@@ -75,13 +97,13 @@ def main(program: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(HERE / "peers", folder, dirs_exist_ok=True)
         for case in CASES:
-            own = median(own_seconds(program, case, folder) for _ in range(3))
+            own = own_seconds(program, case, folder)
             row = f"| {case.name} | {case.tolerance:.2g} | {own:.3f} s |"
             for command, column in zip((case.fastest, case.stock), ratios):
                 if command is None:
                     row += " | |"
                 else:
-                    column.append(peer_seconds(command, folder) / own)
+                    column.append(peer_seconds(command, folder, case.peer_error) / own)
                     row += f" {column[-1] * own:.2f} s | {column[-1]:.1f} |"
             print(row, flush=True)
     fastest, stock = map(geometric_mean, ratios)

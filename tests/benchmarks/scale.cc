@@ -49,7 +49,8 @@ void measure(const ScaleCase &run) {
 
 int main(int argc, char **argv) try {
   if (argc != 3)
-    throw adelm::InputError("Usage: benchmark_scale fixed LEVEL | adaptive TOLERANCE");
+    throw adelm::InputError(
+        "Usage: benchmark_scale fixed LEVEL | standing LEVEL | adaptive TOLERANCE");
   MPI_Init(&argc, &argv);
   adelm::measure({argv[1], std::stod(argv[2])});
   MPI_Finalize();

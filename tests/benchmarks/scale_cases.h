@@ -10,15 +10,17 @@ namespace adelm {
 struct ScaleCase {
   static constexpr int n_steps = 3;
 
-  /// "fixed" with the level of its mesh, or "adaptive" with its tolerance.
+  /// "fixed" or "standing" with the level of its mesh, or "adaptive" with its tolerance.
   ScaleCase(const std::string &name, const double size) {
     problem.dimension = 3;
     if (name == "fixed")
       stir(static_cast<int>(size));
+    else if (name == "standing")
+      stand(static_cast<int>(size));
     else if (name == "adaptive")
       expand(size);
     else
-      throw InputError("The cases are \"fixed\" and \"adaptive\".");
+      throw InputError("The cases are \"fixed\", \"standing\" and \"adaptive\".");
   }
 
   double time_after(const int step) const { return problem.end_time * step / n_steps; }
@@ -37,6 +39,14 @@ private:
     settings.degree = 3;
     settings.initial_refinement = level;
     settings.time_step = time_after(1);
+  }
+
+  /// The same in a fixed frame, with enough diffusion to need implicit steps.
+  void stand(const int level) {
+    stir(level);
+    problem.diffusivity = 1e-4;
+    settings.frame = Settings::Frame::fixed;
+    settings.degree = 4;
   }
 
   /// A thin source draws the cells to a sphere round the origin. A step more than doubles the

@@ -1,6 +1,6 @@
 // Systems whose solution is a known vector, as its product with the matrix is the right-hand side.
 
-#include <adelm/fem/step_equation.h>
+#include <adelm/diffusion/step_equation.h>
 #include <adelm/parallel/collective.h>
 
 #include <gtest/gtest.h>
@@ -31,17 +31,18 @@ struct Result {
   double error;
 };
 
-std::shared_ptr<const Forest> make_forest(const CellMap &map, const Mesh &mesh) {
-  auto forest = std::make_shared<Forest>(map.model.geometry, map.model.communicator, mesh.level);
+SharedCells make_plan(const Model &model, const Mesh &mesh) {
+  const CellMap map(model, *model.geometry);
+  SharedCells plan = CellList::uniform(model.geometry, model.communicator, mesh.level);
   for (int pass = 0; pass < mesh.n_more_levels; ++pass) {
     std::vector<std::int8_t> flags;
-    for (const Cell &cell : forest->cells()) {
+    for (const Cell &cell : plan->cells()) {
       const Point x = map.point(cell, {0.5, 0.5, 0.5});
       flags.push_back(std::abs(std::sqrt(dot(x, x)) - 0.6) < map.size(cell).longest_side ? 1 : 0);
     }
-    forest->adapt(flags);
+    plan = plan->split(flags);
   }
-  return forest;
+  return plan;
 }
 
 /// With α between `rate` and three times that.
@@ -49,45 +50,47 @@ std::vector<CellSamples> make_samples(const Space &space, const double rate) {
   std::vector<CellSamples> samples(space.n_cells());
   for (std::size_t c = 0; c < samples.size(); ++c) {
     samples[c].size = space.map.size(space.cell(c));
-    samples[c].n_points = space.element.n_points;
-    samples[c].rate = rate;
-    samples[c].has_own_rates = space.cell(c).index[0] == 0;
-    for (int i = 0; samples[c].has_own_rates && i < space.element.n_points; ++i)
-      samples[c].values.push_back(rate * (1 + i % 3));
+    samples[c].diffusion.rate = rate;
+    for (int i = 0; space.cell(c).index[0] == 0 && i < space.element.n_points; ++i)
+      samples[c].own_rates.push_back(rate * (1 + i % 3));
   }
   return samples;
 }
 
-/// For the solution 1 + noise, from zero. Solves twice, and reports the worse of the two.
+/// For the solution 1 + noise, from zero. Solves twice, and reports the worse error and the
+/// second count, for which the preconditioner is in place.
 Result solve(const Problem &problem, const Mesh &mesh, const double rate = 1,
              const double accuracy = 1e-8, const double noise = 0.5) {
   const Model model(problem, problem.dimension == 1 ? MPI_COMM_SELF : MPI_COMM_WORLD);
   model.hold({0, 1});
-  const CellMap map(model);
-  const Space space(map, make_forest(map, mesh), mesh.degree);
+  Triangulation triangulation(model.geometry, model.communicator);
+  triangulation.match(*make_plan(model, mesh));
+  const Space space(model, triangulation, mesh.degree);
+  Pulse pulse;
   const std::vector<CellSamples> samples = make_samples(space, rate);
-  const StepEquation equation(space, samples, 0, StepEquation::Terms::all);
+  const StepEquation equation(space, samples, 0, StepEquation::Terms::all, pulse);
 
   NodeVector expected = space.zero_vector();
   for (std::int32_t node = 0; node < space.numbering.n_owned; ++node)
-    expected[node] = 1 + noise * std::sin(std::pow(space.numbering.first_global + node, 2));
-  space.shared.sum(expected);
-  NodeVector right_hand_side;
-  equation.matrix.multiply(expected, right_hand_side);
+    expected[node] = 1 + noise * std::sin(std::pow(space.numbering.global_number(node), 2));
+  space.numbering.update_ghosts(expected);
+  NodeVector right_hand_side = space.zero_vector();
+  NodeVector scratch = expected;
+  equation.matrix.multiply(scratch, right_hand_side);
 
-  const ConjugateGradients solver(equation.matrix);
+  IterativeSolver solver(equation.matrix, pulse);
   Result worst = {};
   for (int round = 0; round < 2; ++round) {
     NodeVector values = space.zero_vector();
-    for (const std::int32_t node : equation.boundary.fixed_nodes)
+    for (const std::int32_t node : equation.boundary.fixed.nodes)
       values[node] = expected[node];
     const auto outcome = solver.solve(right_hand_side, values, {accuracy, 0});
+    space.numbering.update_ghosts(values);
     for (std::size_t node = 0; node < values.size(); ++node)
       values[node] -= expected[node];
-    for (const std::int32_t node : equation.boundary.fixed_nodes)
+    for (const std::int32_t node : equation.boundary.fixed.nodes)
       EXPECT_EQ(values[node], 0);
-    worst = {std::max(worst.n_iterations, outcome.n_iterations),
-             std::max(worst.error, space.norm(values) / accuracy)};
+    worst = {outcome.n_iterations, std::max(worst.error, space.norm(values) / accuracy)};
   }
   return worst;
 }

@@ -338,3 +338,48 @@ TEST(Functions, DescribeAProblem) {
   problem.source = dealii::Functions::ZeroFunction<3>();
   EXPECT_TRUE(is_refused([&] { Solver other(problem); }, "Source: the function is not one of 2D"));
 }
+
+namespace {
+
+template <int dim>
+void expect_view_of_solution(const Domain::Shape shape, const char *solution) {
+  Problem problem;
+  problem.dimension = dim;
+  problem.domain.shape = shape;
+  problem.initial_value = Expression{solution};
+  problem.diffusivity = 1e-2;
+  problem.end_time = 0.1;
+  Settings settings;
+  settings.tolerance = 1e-2;
+  Solver solver(problem, settings);
+  solver.advance_to(0.05);
+  const SolutionView<dim> view(solver);
+  const Statistics then = solver.statistics();
+  solver.advance_to(0.1);
+
+  dealii::FEValues<dim> on_cell(view.mapping(), view.dof_handler().get_fe(), dealii::QGauss<dim>(8),
+                                dealii::update_values | dealii::update_JxW_values);
+  std::vector<double> values(on_cell.n_quadrature_points);
+  std::array<double, 2> integrals = {};
+  for (const auto &cell : view.dof_handler().active_cell_iterators())
+    if (cell->is_locally_owned()) {
+      on_cell.reinit(cell);
+      on_cell.get_function_values(view.vector(), values);
+      for (const unsigned int q : on_cell.quadrature_point_indices()) {
+        integrals[0] += on_cell.JxW(q) * values[q];
+        integrals[1] += on_cell.JxW(q) * values[q] * values[q];
+      }
+    }
+  global_sum(dim == 1 ? MPI_COMM_SELF : MPI_COMM_WORLD, integrals);
+  EXPECT_NEAR(integrals[0], then.mass, 1e-6 * then.mass);
+  EXPECT_NEAR(std::sqrt(integrals[1]), then.norm, 1e-6 * then.norm);
+  EXPECT_THROW(SolutionView<dim % 3 + 1>{solver}, InputError);
+}
+
+} // namespace
+
+TEST(SolutionView, IntegratesToTheSolversMassAndNorm) {
+  expect_view_of_solution<1>(Domain::Shape::box, "x < 0.3");
+  expect_view_of_solution<2>(Domain::Shape::ball, "exp(-((x-0.7)^2+y^2)/0.002)");
+  expect_view_of_solution<3>(Domain::Shape::box, "1+x*y*z");
+}

@@ -1,11 +1,11 @@
-add_library(mesh_fixtures STATIC domains.cc forests.cc reference_mesh.cc)
+add_library(mesh_fixtures STATIC domains.cc random_meshes.cc reference_mesh.cc)
 target_include_directories(mesh_fixtures PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 target_link_libraries(mesh_fixtures PUBLIC adelm)
 
 adelm_add_test(geometry SOURCES geometry.cc shapes.cc)
-adelm_add_test(forest SOURCES forest.cc RANKS 1 3 8)
+adelm_add_test(triangulation SOURCES triangulation.cc RANKS 1 3 8)
 adelm_add_test(snapshot SOURCES snapshot.cc RANKS 1 3)
-foreach(name geometry forest snapshot)
+foreach(name geometry triangulation snapshot)
   target_link_libraries(test_${name} PRIVATE mesh_fixtures)
 endforeach()
 

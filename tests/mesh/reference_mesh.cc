@@ -8,13 +8,12 @@
 #include "domains.h"
 
 #include <deal.II/base/mpi_remote_point_evaluation.h>
+#include <deal.II/base/signaling_nan.h>
 #include <deal.II/distributed/tria.h>
-#include <deal.II/dofs/dof_tools.h>
+#include <deal.II/dofs/dof_handler.h>
 #include <deal.II/fe/fe_dgq.h>
-#include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/mapping_q1.h>
 #include <deal.II/grid/tria_description.h>
-#include <deal.II/lac/affine_constraints.h>
 #include <deal.II/lac/la_parallel_vector.h>
 #include <deal.II/numerics/vector_tools_evaluate.h>
 
@@ -55,23 +54,9 @@ public:
       if (cell->is_locally_owned()) {
         if (*flag > 0)
           cell->set_refine_flag();
-        else if (*flag < 0)
-          cell->set_coarsen_flag();
         ++flag;
       }
     triangulation.execute_coarsening_and_refinement();
-  }
-
-  std::int64_t number_nodes(const int degree) override {
-    dofs.distribute_dofs(dealii::FE_Q<dim>(degree));
-    dealii::AffineConstraints<double> constraints(
-        dealii::DoFTools::extract_locally_relevant_dofs(dofs));
-    dealii::DoFTools::make_hanging_node_constraints(dofs, constraints);
-    constraints.close();
-    unsigned n_free = dofs.n_locally_owned_dofs();
-    for (const auto &line : constraints.get_lines())
-      n_free -= dofs.locally_owned_dofs().is_element(line.index) ? 1 : 0;
-    return dealii::Utilities::MPI::sum(n_free, MPI_COMM_WORLD);
   }
 
   void set_field(const int degree, const CellFunction &function) override {
@@ -110,8 +95,8 @@ private:
   }
 
   Cell identify(const dealii::CellId &id) const {
-    const auto &coarse_cells = triangulation.get_p4est_tree_to_coarse_cell_permutation();
-    Cell cell = {static_cast<std::int32_t>(coarse_cells[id.get_coarse_cell_id()])};
+    Cell cell = {static_cast<std::int32_t>(
+        triangulation.get_p4est_tree_to_coarse_cell_permutation()[id.get_coarse_cell_id()])};
     for (const unsigned child : id.get_child_indices()) {
       ++cell.level;
       for (int d = 0; d < dim; ++d)

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/mesh/forest.h>
+#include <adelm/mesh/cell_list.h>
 #include <adelm/problem/point_list.h>
 
 namespace adelm {
@@ -15,10 +15,8 @@ public:
 
   /// Those of this rank.
   virtual std::vector<Cell> cells() const = 0;
-  /// One flag for each of cells(), as for Forest::adapt.
+  /// One flag for each of cells(): positive to split it.
   virtual void adapt(std::span<const std::int8_t> flags) = 0;
-  /// Distributes continuous elements and makes their constraints; returns how many are free.
-  virtual std::int64_t number_nodes(int degree) = 0;
 
   /// Interpolates with discontinuous elements.
   virtual void set_field(int degree, const CellFunction &function) = 0;

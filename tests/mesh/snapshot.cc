@@ -1,4 +1,4 @@
-#include "forests.h"
+#include "random_meshes.h"
 #include "reference_mesh.h"
 
 #include <adelm/parallel/collective.h>
@@ -17,7 +17,7 @@ std::vector<double> values_of(const Snapshot &snapshot, const PointList &points)
   Places places;
   snapshot.find(points, places);
   std::vector<double> fetched(points.size());
-  snapshot.evaluate(places, 0, fetched.data());
+  snapshot.evaluate(places, fetched.data());
   EXPECT_TRUE(std::ranges::equal(sent, fetched, [](const double a, const double b) {
     return a == b || (std::isnan(a) && std::isnan(b));
   }));
@@ -37,7 +37,7 @@ int count_differences(const std::vector<double> &values, const std::vector<doubl
 void compare_with_deal_ii(const SharedGeometry &geometry, const int degree, const unsigned seed) {
   const int dimension = geometry->dimension();
   const auto reference = make_reference_mesh(*geometry);
-  Forest forest(geometry, MPI_COMM_WORLD, 0);
+  SharedCells mesh = CellList::uniform(geometry, MPI_COMM_WORLD, 0);
   for (int pass = 0; pass < 6 - dimension; ++pass) {
     const auto flags_for = [&](const std::vector<Cell> &cells) {
       std::vector<std::int8_t> flags(cells.size());
@@ -46,9 +46,8 @@ void compare_with_deal_ii(const SharedGeometry &geometry, const int degree, cons
       return flags;
     };
     reference->adapt(flags_for(reference->cells()));
-    forest.adapt(flags_for(forest.cells()));
+    mesh = balanced(*mesh->split(flags_for(mesh->cells())));
   }
-  EXPECT_EQ(forest.number_nodes(2).n_global, reference->number_nodes(2));
 
   reference->set_field(degree, [&](const Cell &cell, const Point &unit) {
     return patchwork_value(dimension, degree, cell, unit);
@@ -58,7 +57,7 @@ void compare_with_deal_ii(const SharedGeometry &geometry, const int degree, cons
   for (int i = 0; i < 3000 / n_ranks(MPI_COMM_WORLD); ++i)
     points.push_back(random_point(*geometry, random, 0.05));
   const std::vector<double> expected = reference->values_at(points);
-  EXPECT_EQ(count_differences(values_of(patchwork(forest, degree), points), expected, 1e-8), 0);
+  EXPECT_EQ(count_differences(values_of(patchwork(mesh, degree), points), expected, 1e-8), 0);
   const auto n_outside = std::ranges::count_if(expected, [](double u) { return std::isnan(u); });
   EXPECT_GT(n_outside, 0);
   EXPECT_LT(n_outside, std::ssize(expected) / 2);
@@ -77,21 +76,21 @@ TEST(Snapshot, AgreesWithRemotePointEvaluation) {
     }
 }
 
-/// The cells of a random forest, dealt to the ranks in turn, so that most lie on other ranks.
+/// The cells of a random mesh, dealt to the ranks in turn, so that most lie on other ranks.
 template <typename Visit>
 void for_dealt_cells(const SharedGeometry &geometry, const unsigned seed, const Visit &visit) {
-  const Forest serial = random_forest(geometry, MPI_COMM_SELF, seed);
+  const SharedCells serial = random_mesh(geometry, MPI_COMM_SELF, seed);
   MPI_Comm ranks = communicator_for(geometry);
-  for (std::size_t c = this_rank(ranks); c < serial.cells().size(); c += n_ranks(ranks))
-    visit(serial.cells()[c]);
+  for (std::size_t c = this_rank(ranks); c < serial->cells().size(); c += n_ranks(ranks))
+    visit(serial->cells()[c]);
 }
 
 TEST(Snapshot, EvaluatesEveryDegreeAndIgnoresTheNotes) {
   for (int dimension = 1; dimension <= 3; ++dimension)
     for (int degree = 1; degree <= 6; ++degree) {
       const SharedGeometry box = unit_box(dimension, {2, 1, 1}, {true, false, true});
-      Snapshot snapshot = patchwork(random_forest(box, communicator_for(box), degree), degree);
-      for (std::size_t c = 0; c < snapshot.forest->cells().size(); ++c)
+      Snapshot snapshot = patchwork(random_mesh(box, communicator_for(box), degree), degree);
+      for (std::size_t c = 0; c < snapshot.mesh->cells().size(); ++c)
         snapshot.set_notes(c, {HUGE_VAL, NAN, NAN, NAN, NAN});
       PointList points;
       std::vector<double> expected;
@@ -114,12 +113,11 @@ TEST(Snapshot, FindsEveryPointOnTheFacesOfRefinedCells) {
   for (const NamedGeometry &domain : domains) {
     const SharedGeometry &geometry = domain.geometry;
     const int dimension = geometry->dimension();
-    const auto forest =
-        std::make_shared<Forest>(random_forest(geometry, communicator_for(geometry), 5));
+    const SharedCells mesh = random_mesh(geometry, communicator_for(geometry), 5);
     // Each cell holds its identity, so that the place found can be mapped back.
-    Snapshot snapshot(forest, 1, 1);
-    for (std::size_t c = 0; c < forest->cells().size(); ++c)
-      std::memcpy(snapshot.record(c).data(), &forest->cells()[c], sizeof(Cell));
+    Snapshot snapshot(mesh, 1);
+    for (std::size_t c = 0; c < mesh->cells().size(); ++c)
+      std::memcpy(snapshot.record(c).data(), &mesh->cells()[c], sizeof(Cell));
     PointList points;
     for_dealt_cells(geometry, 5, [&](const Cell &cell) {
       for (int k = 0; k < std::pow(3, dimension); ++k) {
@@ -148,8 +146,8 @@ TEST(Snapshot, FindsEveryPointOnTheFacesOfRefinedCells) {
 
 TEST(Snapshot, ServesRanksWithoutCellsOrPointsAndKeepsBounds) {
   const SharedGeometry box = unit_box(2, {1, 1, 1});
-  Snapshot snapshot(std::make_shared<Forest>(box, MPI_COMM_WORLD, 0), 1, 1);
-  if (!snapshot.forest->cells().empty())
+  Snapshot snapshot(CellList::uniform(box, MPI_COMM_WORLD, 0), 1);
+  if (!snapshot.mesh->cells().empty())
     snapshot.coefficients(0)[1] = 4;
   snapshot.bounds = {-1, 3};
   PointList points;

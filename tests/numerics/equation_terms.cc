@@ -1,6 +1,6 @@
 #include "runs.h"
 
-#include <fields/data_files.h>
+#include <data/data_files.h>
 
 #include <fmt/ranges.h>
 

@@ -42,17 +42,20 @@ def test_sigusr1_through_mpirun_then_resume_on_other_ranks(adelm, unbroken, rank
     assert_same_results(run, unbroken)
 
 
-def test_sigkill_at_seeded_moments(adelm, unbroken, request):
+@pytest.mark.parametrize("frame", ["moving", "fixed"])
+def test_sigkill_at_seeded_moments(adelm, request, frame):
+    in_frame = {"Method/Frame": frame}
+    unbroken = adelm.run(BLOB, in_frame, points=BLOB_POINTS)
     for seed in range(request.config.getoption("--kills")):
         draw = random.Random(seed)
         output = f"killed-{seed}"
-        run = adelm.start(BLOB, {"Checkpoint/Steps between": draw.choice([1, 1, 7])},
+        run = adelm.start(BLOB, {**in_frame, "Checkpoint/Steps between": draw.choice([1, 1, 7])},
                           ranks=draw.choice([1, 1, 2]), points=BLOB_POINTS, output=output)
         run.wait_for_step(draw.randrange(-1, 60))
         time.sleep(draw.uniform(0, 0.02))
         run.kill()
-        assert_same_results(adelm.run(BLOB, points=BLOB_POINTS, output=output, options=RESUME),
-                            unbroken)
+        assert_same_results(
+            adelm.run(BLOB, in_frame, points=BLOB_POINTS, output=output, options=RESUME), unbroken)
 
 
 def test_any_damaged_file_falls_back_to_the_checkpoint_before(adelm, unbroken):

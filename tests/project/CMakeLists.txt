@@ -11,3 +11,6 @@ function(adelm_add_refusal name version expected)
 endfunction()
 adelm_add_refusal(without_p4est 9.6.2 p4est MPI TRILINOS)
 adelm_add_refusal(without_epetra 9.8.0 "Trilinos's Epetra" MPI P4EST TRILINOS)
+
+add_test(NAME project.folder_order COMMAND ${ADELM_PYTHON} -B -m pytest -q -p no:cacheprovider
+         ${CMAKE_CURRENT_SOURCE_DIR}/test_folder_order.py)

@@ -1,51 +1,10 @@
-#include <adelm/solver.h>
+// What rides with the flow, and could be lost in a long step.
 
-#include <gtest/gtest.h>
-
-#include <algorithm>
-#include <cmath>
+#include "promise.h"
 
 namespace adelm {
 
 namespace {
-
-struct Outcome {
-  double error = 0;
-  double estimate = 0;
-  Statistics last;
-  std::string shortfall;
-};
-
-Problem on_unit_square(const std::string &velocity, const std::string &solution) {
-  Problem problem;
-  problem.velocity = Expression{velocity};
-  problem.initial_value = Expression{solution};
-  problem.exact_solution = Expression{solution};
-  return problem;
-}
-
-Outcome run(const Problem &problem, const Settings &settings, const int n_outputs = 1) {
-  Solver solver(problem, settings);
-  Outcome outcome;
-  for (int output = 1; output <= n_outputs; ++output) {
-    solver.advance_to(problem.end_time * output / n_outputs);
-    outcome.error = std::max(outcome.error, solver.statistics().error.value_or(1));
-    outcome.estimate = std::max(outcome.estimate, solver.statistics().estimated_error.value_or(1));
-  }
-  outcome.last = solver.statistics();
-  outcome.shortfall = solver.shortfall();
-  return outcome;
-}
-
-Outcome expect_promise(const Problem &problem, const double tolerance, const int n_outputs = 1,
-                       Settings settings = {}) {
-  settings.tolerance = tolerance;
-  Outcome outcome = run(problem, settings, n_outputs);
-  EXPECT_EQ(outcome.shortfall, "");
-  EXPECT_LE(outcome.error, outcome.estimate);
-  EXPECT_LE(outcome.estimate, tolerance);
-  return outcome;
-}
 
 // The true error is measured on the solver's own cells, and would miss a feature that it had lost.
 // The mass would not.

@@ -5,6 +5,7 @@
 #include <adelm/app/directory_lock.h>
 #include <adelm/app/output_directory.h>
 #include <adelm/app/parameters.h>
+#include <adelm/app/schedule.h>
 #include <adelm/output/progress.h>
 #include <adelm/output/results.h>
 #include <adelm/output/stopwatch.h>
@@ -41,7 +42,7 @@ private:
 
   /// Returns the reason if it stopped before the end.
   std::optional<std::string> march();
-  std::optional<std::string> pause_if_due(std::optional<double> last_step_seconds);
+  std::optional<std::string> pause_if_due();
   void save_checkpoint();
   ExitStatus conclude(const std::optional<std::string> &stop_reason);
 
@@ -67,8 +68,8 @@ private:
   bool has_begun_writing = false;
   std::int64_t resumed_from_step = 0;
   bool checkpoint_is_current = false;
-  Stopwatch since_checkpoint;
-  Stopwatch since_summary;
+  Schedule schedule;
+  Heartbeat heartbeat{screen};
   std::map<std::string, double> seconds;
 };
 

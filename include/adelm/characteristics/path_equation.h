@@ -52,11 +52,16 @@ public:
   bool is_steady;
 
 private:
-  /// A stage may fall outside the domain, where a field need not be defined.
-  void evaluate(const Coefficient &field, const Points &points, double *const *values) const;
+  /// Adds a multiple of (m_t + ∇·(m b))/m to the rates.
+  void add_dilation(const Points &points, const PathState &flow, double factor,
+                    double *rates) const;
   void slide(const Wall &wall, const Point &x, double time, int i, PathState &slopes) const;
 
   const Model &model;
+  bool follows_mass;
+  bool extends_flow;
+  /// On the dilation, in the rate of decay.
+  double dilation_factor = 0;
 };
 
 } // namespace adelm

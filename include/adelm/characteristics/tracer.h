@@ -16,7 +16,10 @@ enum class PathIntegrals {
   /// decay = ∫c and source = ∫f·exp(−decay), so that u(start) = exp(−decay)·u(foot) + source.
   reaction_and_source,
   /// As above, but source = ∫(f·exp(−decay) − f at the start)², for the paper's source test.
-  reaction_and_source_deviation
+  reaction_and_source_deviation,
+  /// Forwards in time: a parcel's mass changes by the factor exp(−decay), and of a unit mass the
+  /// reaction takes `source`.
+  change_of_mass
 };
 
 struct TraceAccuracy {
@@ -41,7 +44,8 @@ struct TraceRequest {
   TraceAccuracy accuracy;
   /// If given, each path waits until a time of its own. For the adaptive tracer only.
   std::span<const double> start_times = {};
-  /// For the adaptive tracer, and fields that are defined everywhere.
+  /// For the adaptive tracer. Outside the domain, a flow that is not affine is that at the nearest
+  /// point inside.
   bool ignores_boundary = false;
 };
 

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/characteristics/snapshot.h>
 #include <adelm/characteristics/tracer.h>
+#include <adelm/fem/snapshot.h>
 #include <adelm/parallel/timings.h>
 
 #include <memory>
@@ -23,7 +23,6 @@ struct Transported {
   /// By level. A path that entered has its boundary value in all levels that it did not reach.
   std::vector<std::vector<double>> values;
   /// The errors of the newest level, carried likewise; empty unless asked for and present.
-  std::vector<double> time_error;
   std::vector<double> rough_error;
   std::vector<double> smooth_error;
 
@@ -50,8 +49,12 @@ public:
   /// See TraceRequest::start_times for points with times of their own.
   Transported &carry(const Task &task, const PointList &points, std::span<const double> scales,
                      std::span<const double> own_times = {});
+  /// Collective. The same for paths that have been traced without integrals, to the one level of
+  /// the task and no other stop.
+  Transported &values_at_feet(const Task &task, Paths paths);
 
 private:
+  void evaluate_levels(const Task &task);
   /// For the paper's scheme: f at the start of each path, times the time that the path has lasted.
   std::vector<double> source_gains(const Task &task, const PointList &points,
                                    std::span<const double> scales);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/control/run_state.h>
 #include <adelm/problem/model.h>
+#include <adelm/schemes/run_state.h>
 
 #include <filesystem>
 

@@ -17,6 +17,10 @@ namespace adelm {
 /// The small values of a checkpoint by name: texts, numbers, enumerations, and lists of numbers.
 class CheckpointIndex {
 public:
+  /// Raised when an older program would misread a new checkpoint. The first line never changes its
+  /// form, so that a newer format can be told from damage.
+  static constexpr int newest_format = 2;
+
   CheckpointIndex() = default;
   /// From the text of encode(). Throws RunError if it is damaged, InputError if it is too new.
   explicit CheckpointIndex(std::string_view text);

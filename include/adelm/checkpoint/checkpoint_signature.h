@@ -2,6 +2,7 @@
 
 #include <adelm/checkpoint/checkpoint.h>
 #include <adelm/checkpoint/checkpoint_index.h>
+#include <adelm/checkpoint/stored_trees.h>
 
 namespace adelm {
 
@@ -9,9 +10,11 @@ namespace adelm {
 // resumed only if that past is the same.
 
 /// Collective. Notes what the run up to this time depends on.
-void store_signature(const RunDefinition &run, double time, CheckpointIndex &index);
+void store_signature(const RunDefinition &run, const StoredTrees &trees, double time,
+                     CheckpointIndex &index);
 
 /// Collective. Throws InputError, with the parameter's name, unless the run can go on from there.
-void check_signature(const RunDefinition &run, double time, const CheckpointIndex &index);
+void check_signature(const RunDefinition &run, const StoredTrees &trees, double time,
+                     const CheckpointIndex &index);
 
 } // namespace adelm

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/fem/step_equation.h>
-#include <adelm/fem/step_plan.h>
+#include <adelm/characteristics/step_plan.h>
+#include <adelm/diffusion/step_equation.h>
 
 #include <array>
 #include <vector>

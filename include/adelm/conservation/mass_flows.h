@@ -1,8 +1,8 @@
 #pragma once
 
+#include <adelm/characteristics/context.h>
 #include <adelm/conservation/cubature.h>
 #include <adelm/conservation/mass_ledger.h>
-#include <adelm/fem/context.h>
 
 #include <optional>
 #include <set>
@@ -17,20 +17,32 @@ double initial_mass(const Context &context, const Cubature::Accuracy &accuracy);
 /// of time without diffusion.
 class MassFlows {
 public:
-  /// Collective. The levels of the task are carried from the time of `latest` to that of the task.
-  /// All their times must be held.
-  MassFlows(const Context &context, Transport::Task task, const TimeLevel &latest,
-            bool has_divergence, const Cubature::Accuracy &accuracy);
+  struct Plan {
+    /// Its levels are carried from the time of `latest` to its own. All their times must be held.
+    Transport::Task task;
+    TimeLevel latest;
+    bool has_divergence = false;
+    Cubature::Accuracy accuracy;
+    /// Each unit halves the distances between the first samples.
+    int effort = 0;
+  };
+
+  /// Collective. Finds what crosses the boundary.
+  MassFlows(const Context &context, Plan plan);
   MassFlows(const MassFlows &) = delete;
   MassFlows &operator=(const MassFlows &) = delete;
 
-  /// Adds the flows of one level to its account.
-  void book(int level, MassAccount &account) const;
+  /// What the flow brings in where u is given, and elsewhere (negative if it leaves).
+  double given_inflow() const;
+  double carried_inflow(int level) const;
+
+  /// Collective. All flows of each level, which had these masses at the start.
+  std::vector<MassFluxes> of_levels(std::span<const double> masses);
 
 private:
   using Values = std::vector<std::vector<double>>;
 
-  /// The samples at which the flow crosses the boundary, and −b·n there.
+  /// The samples at which the flow crosses the boundary, and −m b·n there.
   struct Crossings {
     std::vector<std::size_t> samples;
     std::vector<double> speeds;
@@ -41,18 +53,20 @@ private:
   Cubature::Task cubature_task(bool on_boundary, bool of_data, bool is_steady) const;
   /// Either those where the flow brings in given values, or all others.
   Crossings crossings(const Cubature::Samples &samples, bool of_given_values) const;
-  void given_inflow(const Cubature::Samples &samples, Values &values) const;
+  void sample_inflow(const Cubature::Samples &samples, Values &values) const;
+  void sample_source(const Cubature::Samples &samples, Values &values) const;
   void carried_outflow(const Cubature::Samples &samples, Values &values);
-  void carried_reaction(const Cubature::Samples &samples, Values &values);
-  /// Collective. The values of all levels at some of the samples, times a factor for each.
-  void carry(const Cubature::Samples &samples, const std::vector<std::size_t> &chosen,
-             const std::vector<double> &factors, Values &values);
+  /// Turns masses that start at the samples into what they gain on their way: in all, and by
+  /// reaction.
+  void follow_parcels(const Cubature::Samples &samples, Values &values);
+  MassFluxes gains_of_added(bool on_boundary, std::span<const Hint> hints);
+  std::vector<MassFluxes> gains_of_old();
 
   const Context &context;
   const Model &model;
-  const Transport::Task task;
+  const CellMap map;
+  const Plan plan;
   const Interval span;
-  const Cubature::Accuracy accuracy;
   const std::unique_ptr<Tracer> tracer;
   /// Its own, so that the time is counted as that of the budget.
   Timings timings;
@@ -66,7 +80,9 @@ private:
   std::optional<Cubature> source;
   std::optional<Cubature> inflow;
   std::optional<Cubature> outflow;
-  std::optional<Cubature> reaction;
+  std::vector<Hint> features;
+  std::vector<Hint> inflow_peaks;
+  std::vector<Hint> source_peaks;
 };
 
 } // namespace adelm

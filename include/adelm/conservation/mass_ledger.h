@@ -1,5 +1,6 @@
 #pragma once
 
+#include <adelm/problem/mass_fluxes.h>
 #include <vector>
 
 namespace adelm {
@@ -9,14 +10,10 @@ struct MassAccount {
   double time = 0;
   /// The mass of that function by now, and the signed sums since the start of the run.
   double mass = 0;
-  double from_boundary = 0;
-  double from_source = 0;
-  double from_reaction = 0;
+  MassFluxes gains = {};
   /// The L2 norms of what `Bounds` and `Conserve mass` have been charged, summed over the steps.
   double clipping = 0;
   double correction = 0;
-
-  double gain() const { return from_boundary + from_source + from_reaction; }
 };
 
 /// What the mass budget remembers from step to step, the same on every rank.
@@ -24,9 +21,9 @@ struct MassLedger {
   /// Of the latest solution and of those that a step may build on, newest first.
   std::vector<MassAccount> accounts;
   double initial_mass = 0;
-  /// The largest ∫|u| so far.
+  /// The largest ∫ m|u| so far.
   double largest_amount = 0;
-  /// True for the advective form with ∇·b ≠ 0.
+  /// True for the advective form with m_t + ∇·(m b) ≠ 0.
   bool has_divergence = false;
 };
 

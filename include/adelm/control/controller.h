@@ -1,9 +1,7 @@
 #pragma once
 
-#include <adelm/control/run_state.h>
-#include <adelm/fem/context.h>
-
-#include <memory>
+#include <adelm/characteristics/context.h>
+#include <adelm/schemes/run_state.h>
 
 namespace adelm {
 
@@ -14,8 +12,15 @@ public:
 
   /// Sets up step 0.
   virtual void start(RunState &state) = 0;
-  /// Takes a step that does not pass the output time, and ends exactly on it if near.
+  /// Takes a step that does not pass the output time, and ends exactly on it if near. If the pulse
+  /// throws, the state is still one to go on from.
   virtual void step(RunState &state, double output_time) = 0;
+
+  /// Work that a checkpoint would keep: the steps, and tries at them, that this object has
+  /// finished.
+  std::int64_t n_finished = 0;
+  /// True if, after an interruption with nothing finished, the next try would be shorter.
+  bool can_shorten = false;
 };
 
 std::unique_ptr<Controller> make_tolerance_controller(Context &context);

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/control/mesh_builder.h>
-#include <adelm/fem/step_equation.h>
+#include <adelm/diffusion/step_equation.h>
+#include <adelm/meshing/mesh_builder.h>
 
 #include <vector>
 
@@ -35,7 +35,8 @@ public:
   CellIndicator initial_error() const;
 
   const StepPlan &plan;
-  const Space space;
+  const std::shared_ptr<const Space> shared_space;
+  const Space &space;
   const StepEquation equation;
   const StepEquation::Solution solution;
   const std::shared_ptr<Snapshot> snapshot;

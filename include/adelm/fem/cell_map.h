@@ -29,6 +29,9 @@ struct CellSize {
   double volume = 0;
 };
 
+/// entries[i][j] = ∂x_i/∂ξ_j at the points of a grid, in the coordinates of the problem.
+using CellJacobian = std::array<std::array<CellArray, 3>, 3>;
+
 /// The derivatives of a cell's map at the points of a grid.
 struct CellMetric {
   CellArray determinant;
@@ -43,26 +46,29 @@ struct FaceMetric {
   std::vector<double> areas;
 };
 
-/// Takes the unit cube to the cells of any forest on the domain.
+/// Takes the unit cube to any cell in the trees of a geometry, which must outlive it.
 class CellMap {
 public:
-  explicit CellMap(const Model &model);
+  CellMap(const Model &model, const Geometry &geometry);
 
   void append_points(const Cell &cell, const Grid &grid, PointList &points) const;
   Point point(const Cell &cell, const Point &xi) const;
+  void jacobian(const Cell &cell, const Grid &grid, CellJacobian &entries) const;
   void differentiate(const Cell &cell, const Grid &grid, CellMetric &metric) const;
   FaceMetric face_metric(const Cell &cell, int face, const Grid &grid) const;
   /// A vector at the centre of a cell, in the coordinates of its unit cube.
   Point to_unit_cube(const Cell &cell, const Point &vector) const;
   CellSize size(const Cell &cell) const;
-  /// The side of a cell as a share of the domain's, if all trees were alike.
-  double share(const Cell &cell) const { return cell.size() * tree_share; }
+  /// The shortest side of a cell as a share of the domain's; outside boxes, if all trees were
+  /// alike.
+  double share(const Cell &cell) const;
   /// The id of the boundary in which a face lies, or −1.
   int boundary_id(const Cell &cell, const int face) const {
-    return cell.touches_tree_face(face) ? model.geometry->boundary_id(cell.tree, face) : -1;
+    return cell.touches_tree_face(face) ? geometry.boundary_id(cell.tree, face) : -1;
   }
 
   const Model &model;
+  const Geometry &geometry;
   /// True if all cells are boxes along the axes, in a flat space.
   const bool is_cartesian;
 

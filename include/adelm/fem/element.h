@@ -28,14 +28,15 @@ public:
   std::vector<double> nodes;
   std::vector<double> points;
   std::vector<double> line_weights;
+  /// Of the Gauss-Lobatto rule on the nodes.
+  std::vector<double> node_weights;
   /// Just inside the two ends, where a jump can hide from the points.
   std::vector<double> corners;
 
   /// For each point of the cell.
   std::vector<double> weights;
-  /// For each Legendre mode: its highest index, and the squared wave number that stands for it.
+  /// For each Legendre mode: its highest index.
   std::vector<int> shells;
-  std::vector<double> wave_numbers_squared;
 
   /// From nodes to points, and their transposes.
   Table values;
@@ -50,7 +51,10 @@ public:
   Table mass;
   Table stiffness;
   std::array<Table, 2> to_half;
-  std::array<Table, 2> from_half;
+  Table node_slopes;
+  /// To orthonormal Legendre modes, and back.
+  Table nodes_to_modes;
+  Table modes_to_nodes;
   Table to_monomials;
   /// From nodes to one end, and the transposes.
   std::array<Table, 2> to_end;
@@ -61,6 +65,14 @@ public:
   Table to_corners;
   Table to_modes;
   Table projection;
+
+  /// The product of the node_weights of a node.
+  double weight_of_node(int node) const {
+    double weight = 1;
+    for (int d = 0; d < dimension; ++d, node /= degree + 1)
+      weight *= node_weights[node % (degree + 1)];
+    return weight;
+  }
 
   /// From the monomials of a snapshot to values at places of [0, 1].
   Table monomials_at(std::span<const double> places) const;

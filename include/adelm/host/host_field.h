@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/characteristics/snapshot.h>
+#include <adelm/fem/snapshot.h>
 #include <adelm/host/host_cell.h>
 
 #include <mpi.h>

@@ -49,15 +49,6 @@ inline std::uint64_t morton_index(const int dimension, const std::array<std::uin
          spread_by_three(index[2]) << 2;
 }
 
-/// The key of a point ξ of a tree. A point on a face belongs to the upper cell, if there is one.
-inline Key key_of(const int dimension, const int tree, const Point &xi) {
-  const std::int64_t n = std::int64_t{1} << deepest_level(dimension);
-  std::array<std::uint64_t, 3> index = {};
-  for (int d = 0; d < dimension; ++d)
-    index[d] = std::min(static_cast<std::int64_t>(xi[d] * static_cast<double>(n)), n - 1);
-  return {tree, morton_index(dimension, index)};
-}
-
 /// The cube [index, index + 1]·2^−level of a tree.
 struct Cell {
   std::int32_t tree = 0;
@@ -71,7 +62,15 @@ struct Cell {
   int child_number() const {
     return static_cast<int>((index[0] & 1) | (index[1] & 1) << 1 | (index[2] & 1) << 2);
   }
-  Cell parent() const { return {tree, level - 1, {index[0] / 2, index[1] / 2, index[2] / 2}}; }
+  Cell ancestor(const int of_level) const {
+    const int shift = level - of_level;
+    return {tree, of_level, {index[0] >> shift, index[1] >> shift, index[2] >> shift}};
+  }
+  Cell parent() const { return ancestor(level - 1); }
+  Cell child(const int number) const {
+    const auto half = [&](const int d) { return 2 * index[d] + (number >> d & 1); };
+    return {tree, level + 1, {half(0), half(1), half(2)}};
+  }
 
   /// True if this face of the cell lies in the same face of its tree.
   bool touches_tree_face(const int face) const {
@@ -82,10 +81,20 @@ struct Cell {
   Key key(const int dimension) const {
     return {tree, morton_index(dimension, index) << dimension * (deepest_level(dimension) - level)};
   }
-  bool contains(const int dimension, const Key &place) const {
-    const int shift = dimension * (deepest_level(dimension) - level);
-    return place.tree == tree && place.morton >> shift == morton_index(dimension, index);
-  }
 };
+
+/// The cell of a level that holds a point ξ of a tree.
+inline Cell cell_at(const int dimension, const int tree, const Point &xi, const int level) {
+  const std::int64_t n = std::int64_t{1} << level;
+  Cell cell = {tree, level};
+  for (int d = 0; d < dimension; ++d)
+    cell.index[d] = std::min(static_cast<std::int64_t>(xi[d] * static_cast<double>(n)), n - 1);
+  return cell;
+}
+
+/// A point on a face belongs to the upper cell, if there is one.
+inline Key key_of(const int dimension, const int tree, const Point &xi) {
+  return cell_at(dimension, tree, xi, deepest_level(dimension)).key(dimension);
+}
 
 } // namespace adelm

@@ -28,6 +28,8 @@ struct CoarseMesh {
   /// The ids that each of the file's group numbers stands for. A face in several groups has an id
   /// of its own, which is listed under each of them.
   std::map<int, std::vector<int>> ids_of_number;
+  /// False for a mesh that is only located in: its cells become trees as they are.
+  bool is_solved_on = true;
 };
 
 } // namespace adelm

@@ -19,6 +19,9 @@ namespace adelm {
 using Coordinates = std::array<double *, 3>;
 using ConstCoordinates = std::array<const double *, 3>;
 
+/// For each direction of a box: the planes between its trees, ascending, with both ends.
+using Cuts = std::array<std::vector<double>, 3>;
+
 /// Where a segment leaves the domain.
 struct Exit {
   /// 0 at the start of the segment, 1 at its end.
@@ -30,8 +33,8 @@ struct Exit {
   double facet_slack = 0;
 };
 
-/// The domain, as trees: images of the unit cube, numbered as in the forest. Faces are numbered
-/// 2·direction + side. Every rank holds all of it, and nothing here communicates.
+/// The domain, as trees: images of the unit cube, each a cell of the coarse mesh. Faces are
+/// numbered 2·direction + side. Every rank holds all of it, and nothing here communicates.
 class Geometry {
 public:
   virtual ~Geometry() = default;
@@ -54,6 +57,14 @@ public:
 
   /// True if every tree is a box along the axes, with ξ_i along x_i.
   virtual bool is_cartesian() const = 0;
+  /// Null unless the domain is a box. Its trees are then numbered with x running fastest.
+  virtual const Cuts *cuts() const { return nullptr; }
+  /// True if the user has chosen those of a direction.
+  virtual bool has_given_cuts(int /*direction*/) const { return false; }
+  bool has_trees_of(const Geometry &other) const {
+    return this == &other ||
+           (cuts() != nullptr && other.cuts() != nullptr && *cuts() == *other.cuts());
+  }
   /// The sine of the angle by which a flow along a smooth wall may cross this facet of it.
   virtual double facet_slack(int tree, int face) const = 0;
 

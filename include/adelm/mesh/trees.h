@@ -7,9 +7,6 @@
 #include <span>
 #include <vector>
 
-struct p4est_connectivity;
-struct p8est_connectivity;
-
 namespace adelm {
 
 /// Far above any coarse mesh that every rank should hold.
@@ -22,15 +19,16 @@ struct PeriodicPair {
   int direction;
 };
 
-/// A coarse mesh whose cells are ordered and turned as the trees of its forests.
+/// A coarse mesh whose cells are turned as deal.II needs them.
 struct Trees {
   CoarseMesh mesh;
   /// The tree behind each face; −1 at the boundary.
   std::vector<std::array<int, 6>> neighbors;
   /// For each face; −1 if there is a neighbor.
   std::vector<std::array<int, 6>> boundary_ids;
-  std::shared_ptr<p4est_connectivity> connectivity_2d;
-  std::shared_ptr<p8est_connectivity> connectivity_3d;
+  std::vector<PeriodicPair> periodic_pairs;
+  /// Set if the given hexahedra could not be turned so, and each was split into eight trees.
+  std::shared_ptr<const CoarseMesh> unsplit;
 
   const Point &vertex(const int tree, const int corner) const {
     return mesh.vertices[mesh.cells[tree][corner]];
@@ -39,9 +37,5 @@ struct Trees {
 
 /// Does not communicate. Vertices keep their numbers. Throws InputError.
 Trees make_trees(CoarseMesh mesh, std::span<const PeriodicPair> periodic_pairs = {});
-
-/// The step of make_trees() that orders and turns the cells and sets a connectivity, in 2D and 3D.
-/// False, with nothing changed, if the edges cannot be oriented as deal.II needs them.
-bool triangulate(Trees &trees, std::span<const PeriodicPair> periodic_pairs);
 
 } // namespace adelm

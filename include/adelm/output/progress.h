@@ -31,6 +31,22 @@ private:
   std::int64_t step_shown = -1;
 };
 
+/// Shows life within a long step.
+class Heartbeat {
+public:
+  explicit Heartbeat(Screen &screen) : screen(screen) {}
+
+  /// Says what is being done, if the step in hand has been silent for a while.
+  void beat(const char *activity, const Statistics &latest);
+  /// At the end of a step.
+  void rest();
+
+private:
+  Screen &screen;
+  Stopwatch in_step;
+  double last_shown = 0;
+};
+
 /// Where the time went, and how accurate the result is.
 void show_closing_table(Screen &screen, const Summary &summary);
 

@@ -32,6 +32,7 @@ public:
   std::optional<double> error() const { return largest_error; }
   /// Known to the first rank only.
   std::int64_t max_unknowns() const { return statistics.max_unknowns(); }
+  std::optional<Interval> frame() const { return statistics.frame(); }
 
 private:
   std::filesystem::path directory;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <adelm/evaluation/evaluator.h>
 #include <adelm/output/output_file.h>
 #include <adelm/solver.h>
 
@@ -20,6 +21,10 @@ public:
 
   const std::string &text() const { return content; }
   std::int64_t max_unknowns() const { return rows.empty() ? 0 : rows.back().max_unknowns; }
+  /// The range of the column `frame` after step 0.
+  std::optional<Interval> frame() const {
+    return rows.empty() || rows.back().step == 0 ? std::nullopt : std::optional(rows.back().frame);
+  }
 
 private:
   struct Row {
@@ -27,6 +32,7 @@ private:
     std::size_t offset;
     /// Up to this row.
     std::int64_t max_unknowns;
+    Interval frame;
   };
 
   void index_row(std::size_t offset);

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <adelm/evaluation/evaluator.h>
 #include <adelm/solver.h>
 
 #include <filesystem>
@@ -31,6 +32,8 @@ struct Summary {
 
   Statistics latest;
   std::int64_t max_unknowns = 0;
+  /// The least and the largest Statistics::frame of the steps, if there are any.
+  std::optional<Interval> frame;
   std::optional<double> estimated_error;
   std::optional<double> error;
 
@@ -42,6 +45,9 @@ struct Summary {
   /// These add up to the total.
   std::map<std::string, double> seconds;
 };
+
+/// "moving", "fixed" or "mixed", for a range of Statistics::frame.
+const char *frame_name(Interval range);
 
 void write_summary(const std::filesystem::path &directory, const Summary &summary);
 

@@ -16,15 +16,22 @@ struct FlowRates {
   double speed = 0;
   double strain = 0;
   double gradient = 0;
-  /// The largest |∇·b|.
+  /// The largest |∇·b|, and the largest |m_t + ∇·(m b)|/m.
   double divergence = 0;
+  double dilation = 0;
 };
 
-/// Collective. The time must be held.
-FlowRates flow_rates(const Model &model, const PointList &points, double time);
+/// Collective. The time must be held. Strain and gradient take `units` as equally long.
+FlowRates flow_rates(const Model &model, const PointList &points, double time,
+                     const Point &units = {1, 1, 1});
+
+/// Collective. The largest at a few times of a span, which must be held.
+FlowRates largest_flow_rates(const Model &model, Interval span, const Point &units = {1, 1, 1});
 
 /// Collective. True if ∇·b vanishes to the accuracy of its differences, at the times surveyed.
 bool is_divergence_free(const Model &model);
+/// Collective. The same for m_t + ∇·(m b): the advective form then keeps the mass.
+bool is_dilation_free(const Model &model);
 
 /// Collective. Refuses, before any work starts, coefficients that are plainly unfit.
 void check_coefficients(const Model &model);

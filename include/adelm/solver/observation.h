@@ -1,7 +1,7 @@
 #pragma once
 
-#include <adelm/control/run_state.h>
-#include <adelm/fem/cell_map.h>
+#include <adelm/problem/model.h>
+#include <adelm/schemes/run_state.h>
 
 #include <functional>
 #include <vector>
@@ -13,7 +13,7 @@ std::vector<double> solution_values(const Model &model, const RunState &state,
                                     const std::vector<Point> &points);
 
 /// See Solver::for_each_cell.
-void visit_cells(const CellMap &map, const Snapshot &solution,
+void visit_cells(const Model &model, const Snapshot &solution,
                  const std::function<void(const CellView &)> &visit);
 
 struct TrueError {
@@ -23,6 +23,6 @@ struct TrueError {
 };
 
 /// Collective. With twice as many points in each direction as the solver has used.
-TrueError true_error(const CellMap &map, const Snapshot &solution, double time);
+TrueError true_error(const Model &model, const Snapshot &solution, double time);
 
 } // namespace adelm

@@ -17,8 +17,10 @@
 #include <deal.II/lac/trilinos_sparse_matrix.h>
 #include <deal.II/lac/trilinos_sparsity_pattern.h>
 #include <deal.II/lac/trilinos_vector.h>
+#include <deal.II/numerics/data_out.h>
 #include <deal.II/numerics/vector_tools_boundary.h>
 #include <deal.II/numerics/vector_tools_integrate_difference.h>
+#include <deal.II/numerics/vector_tools_mean_value.h>
 
 #include <cmath>
 #include <iostream>
@@ -174,10 +176,24 @@ int main(int argc, char **argv) try {
   ring.set_time(problem.end_time);
   const double error =
       distance(flow, concentration, ring) / distance(flow, flow.scalar_vector(), ring);
+
+  // The solver's own mesh and solution serve deal.II's tools as they are.
+  const adelm::SolutionView<2> view(tracer);
+  const double mean = VectorTools::compute_mean_value(view.mapping(), view.dof_handler(),
+                                                      QGauss<2>(8), view.vector(), 0);
+  const double mass = mean * 0.75 * numbers::PI;
+  DataOut<2> picture;
+  picture.add_data_vector(view.dof_handler(), view.vector(), "tracer");
+  picture.build_patches(view.mapping(), 4, DataOut<2>::curved_inner_cells);
+  picture.write_vtu_in_parallel("tracer.vtu", MPI_COMM_WORLD);
+
   if (Utilities::MPI::this_mpi_process(MPI_COMM_WORLD) == 0)
-    std::cout << "Estimated error of the transport: " << tracer.statistics().estimated_error.value()
+    std::cout << "Mass by VectorTools: " << mass << "\nEstimated error of the transport: "
+              << tracer.statistics().estimated_error.value()
               << "\nDrift from the extrapolated velocity: " << velocity.drift()
               << "\nTrue error on the mesh of the flow: " << error << '\n';
+  if (std::abs(mass / tracer.statistics().mass - 1) > 1e-6)
+    return 1;
   // A ring of width 0.1 that has drifted is wrong by about ten times that distance.
   return error < settings.tolerance + 10 * velocity.drift() && error < 0.01 ? 0 : 1;
 } catch (const std::exception &error) {

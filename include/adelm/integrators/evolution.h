@@ -1,0 +1,63 @@
+#pragma once
+
+#include <adelm/integrators/shifted_solver.h>
+#include <adelm/problem/narrow_scales.h>
+
+namespace adelm {
+
+/// How a solution is to be advanced over a step.
+struct TimeAccuracy {
+  /// The error allowed to the whole step, given the largest norm so far.
+  double allowed(const double norm) const { return std::max(absolute, relative * norm); }
+
+  double absolute = 0;
+  double relative = 0;
+  /// The share of the amount ∫|m u| that the mass budget may leave unexplained; zero for no budget.
+  double of_mass = 0;
+  int highest_order = 4;
+  double longest_substep = std::numeric_limits<double>::infinity();
+  /// Shortens the first substep, so that two solutions share no time levels.
+  double first_share = 1;
+};
+
+/// A solution on its way through a step.
+struct Evolution {
+  NodeVector values;
+  /// As the step found them.
+  NodeVector start = {};
+  /// This rank's part.
+  MassFluxes fluxes = {};
+  /// Of the latest values, and of any so far.
+  double norm = 0;
+  double largest_norm = 0;
+  /// The sum of the estimated local errors, as far as they last to the end of the step.
+  double time_error = 0;
+  std::int64_t n_substeps = 0;
+  int order = 0;
+
+  /// Growth is then left to the caller: it may be that of the problem, or of too coarse a mesh.
+  bool has_overflowed() const { return !(norm < 1e140); }
+};
+
+/// What an integrator works with. All its functions are collective.
+struct Integration {
+  /// Sets the fixed nodes to their present values, and books the change of mass.
+  void impose_given_values();
+  void note_norm(double norm);
+  double allowed() const { return accuracy.allowed(evolution.largest_norm); }
+
+  NodalEquation &equation;
+  ShiftedSolver &solver;
+  Pulse &pulse;
+  const SamplingSchedule &schedule;
+  const Interval step;
+  const TimeAccuracy accuracy;
+  /// Is shown the solution at times inside the step and at its end. It may be empty.
+  const std::function<void(double time, NodeVector &values)> observe;
+  Evolution &evolution;
+};
+
+/// Collective. Advances over the whole step. No substep passes a break of the data.
+void integrate(Integration &integration);
+
+} // namespace adelm

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <adelm/collocation/nodal_equation.h>
+#include <adelm/collocation/path_motion.h>
+#include <adelm/meshing/witnesses.h>
+
+namespace adelm {
+
+/// Collective. An estimate, in L2, of the error that a mesh which follows the flow owes to the open
+/// boundaries. Diffusion reaches a distance ℓ = √(εk) in a step. It is misled
+///  - where paths enter, since each node takes its neighbours to have diffused as long as itself;
+///  - at the faces of the mesh, which the boundary's condition does not reach;
+///  - by what has left, and lies less than a few ℓ beyond;
+///  - in cells that slid or folded.
+/// Takes the solution at the start and at the end, where the equation must be. See MovingScheme for
+/// `quick_layers`.
+double boundary_doubt(const NodalEquation &equation, const PathMotion &motion,
+                      const NodeArray &start, const NodeArray &end,
+                      std::span<const Witnesses::Escape> escapes, double quick_layers);
+
+} // namespace adelm

@@ -1,0 +1,61 @@
+#include <adelm/linear/krylov.h>
+
+#include <deal.II/lac/la_parallel_vector.h>
+#include <deal.II/lac/solver_cg.h>
+#include <deal.II/lac/solver_gmres.h>
+#include <deal.II/lac/vector_memory.h>
+
+#include <limits>
+
+namespace adelm {
+
+namespace {
+
+using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
+
+/// A longer basis costs more in orthogonalization than it saves in iterations.
+constexpr unsigned gmres_basis = 24;
+
+struct Operator {
+  void vmult(Vector &out, const Vector &in) const { map(in.begin(), out.begin()); }
+  const LinearMap &map;
+};
+
+class Control final : public dealii::SolverControl {
+public:
+  explicit Control(const KrylovTask &task)
+      : SolverControl(std::numeric_limits<unsigned>::max(), 0, false, false), task(task) {}
+
+  State check(const unsigned step, const double residual) override {
+    lstep = step;
+    lvalue = residual;
+    return lcheck = task.is_done(static_cast<int>(step), residual) ? success : iterate;
+  }
+
+private:
+  const KrylovTask &task;
+};
+
+} // namespace
+
+void solve_by_krylov(const NodeNumbering &numbering, const KrylovTask &task, NodeVector &vector) {
+  Vector solution(numbering.partitioner);
+  Vector right_hand_side(numbering.partitioner);
+  std::copy_n(vector.begin(), numbering.n_owned, right_hand_side.begin());
+  Control control(task);
+  // deal.II's pool of vectors would outlive MPI in a host that has started MPI itself.
+  dealii::PrimitiveVectorMemory<Vector> memory;
+  const Operator matrix = {task.matrix};
+  const Operator preconditioner = {task.preconditioner};
+  if (task.is_symmetric) {
+    dealii::SolverCG<Vector>(control, memory)
+        .solve(matrix, solution, right_hand_side, preconditioner);
+  } else {
+    using Gmres = dealii::SolverGMRES<Vector>;
+    Gmres(control, memory, Gmres::AdditionalData(gmres_basis))
+        .solve(matrix, solution, right_hand_side, preconditioner);
+  }
+  std::copy_n(solution.begin(), numbering.n_owned, vector.begin());
+}
+
+} // namespace adelm

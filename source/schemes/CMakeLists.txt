@@ -1,0 +1,19 @@
+target_sources(adelm PRIVATE
+  blended_scheme.cc
+  boundary_doubt.cc
+  collocation.cc
+  fixed_scheme.cc
+  margin.cc
+  moving_scheme.cc
+  path_degree.cc
+  path_meshes.cc
+  path_scheme.cc
+  projection_error.cc
+  steady_checks.cc
+  steady_scheme.cc
+  step_record.cc
+  tail_recorder.cc
+  transport_scheme.cc
+  twin_meshes.cc
+  twin_scheme.cc
+)

@@ -1,0 +1,1 @@
+adelm_add_test(control SOURCES controller.cc parts.cc)
