@@ -45,11 +45,19 @@ class Picture:
 
 RIVER = (0, 800, 0, 100)
 OCEAN = (-30, -26, 40, 41.5)
+BAY = (0, 10200, -3600, 3600)
 SQUARE = (0, 1, 0, 1)
 PICTURES = {
     "river": Picture([Panel(f"{5 * i} minutes", i, RIVER) for i in (1, 2, 3)], (7, 3.6)),
     "dye": Picture([Panel(f"Day {4 * i}", i, OCEAN) for i in (0, 1, 2)], (5, 5.4)),
     "cylinder": Picture([Panel("t = 8", 1, (-4, 9, -4, 4))], (5.6, 3.2)),
+    "cylinder_steady": Picture([Panel("The whole wake", 0, (-1.5, 4.5, -1.5, 1.5)),
+                                Panel("Where it leaves", 0, (0.8, 1.6, -0.2, 0.2))], (8, 2.2),
+                               side_by_side=True),
+    "bay": Picture([Panel("High water", 1, BAY), Panel("Low water", 3, BAY)], (8, 2.7),
+                   side_by_side=True),
+    "aquifer": Picture([Panel(f"{5 * i} years", i, (0, 1000, 0, 500)) for i in (1, 2)], (8, 2.2),
+                       side_by_side=True),
     "rotating_bodies": Picture([Panel("Start", 0, SQUARE), Panel("A quarter turn", 1, SQUARE),
                                 Panel("One turn", 4, SQUARE)], (8, 2.7), side_by_side=True),
     "plume": Picture([Panel("From the side, at y = 0", 1, (0, 600, 0, 200), (1, 0)),
@@ -69,7 +77,8 @@ def solve(program: str, name: str, points: np.ndarray) -> np.ndarray:
                         "--set", "Output/Fields=false"], check=True)
         summary = json.loads((folder / "output/summary.json").read_text())
         print(f"{name}: {summary['steps']} steps, at most {summary['max_unknowns']} unknowns, "
-              f"estimated error {summary['estimated_error']:.1e}")
+              f"estimated error {summary['estimated_error']:.1e}, "
+              f"{summary['frame']} frame, {summary['seconds']['total']:.1f} s")
         values = np.loadtxt(folder / "output/samples.csv", delimiter=",", skiprows=1, usecols=-1)
     return values.reshape(-1, len(points))
 
@@ -85,7 +94,7 @@ def draw(program: str, name: str) -> None:
 
     figure = Figure(figsize=picture.size, layout="constrained")
     shape = (1, len(images)) if picture.side_by_side else (len(images), 1)
-    all_axes = figure.subplots(*shape, sharex=True, squeeze=False).ravel()
+    all_axes = figure.subplots(*shape, sharex=not picture.side_by_side, squeeze=False).ravel()
     for axes, panel, image in zip(all_axes, picture.panels, images):
         axes.set_facecolor("0.6")
         axes.locator_params(nbins=5)
@@ -97,7 +106,8 @@ def draw(program: str, name: str) -> None:
 
 
 def main(program: str, *names: str) -> None:
-    subprocess.run([sys.executable, PARAMETER_FILES / "dye_currents.py"], check=True)
+    for script in PARAMETER_FILES.glob("*.py"):
+        subprocess.run([sys.executable, script], check=True)
     for name in names or PICTURES:
         draw(program, name)
 
