@@ -24,6 +24,16 @@ void set_to_sum(NodeVector &result, const std::size_t size,
     add_multiple(factor, vector, result.data());
 }
 
+/// Collective. A mesh that moves through all of the boundary never meets its data.
+bool meets_boundary(const Space &space, const Motion &motion) {
+  bool meets = false;
+  for (std::size_t c = 0; c < space.n_cells() && !meets; ++c)
+    for (int face = 0; face < 2 * space.model.dimension; ++face)
+      meets = meets || (space.map.boundary_id(space.cell(c), face) >= 0 &&
+                        motion.stays_in_boundary(c, face));
+  return on_any_rank(space.communicator(), meets);
+}
+
 /// The largest (a|β| + bG)/M, and the sum of |β|/M times the volumes.
 ADELM_VECTORIZED std::array<double, 2> survey_rates(const std::size_t n,
                                                     const std::array<const double *, 3> &convection,
@@ -74,6 +84,7 @@ NodalEquation::NodalEquation(const NodeBatches &batches, Motion &motion, const D
 
 NodalEquation::Changes
 NodalEquation::changes_by(const std::function<bool(const Coefficient &)> &is_steady) const {
+  const bool meets = meets_boundary(space, motion);
   const bool of_mass = motion.changes_equation() || !is_steady(model.capacity);
   const bool of_diffusion = of_mass || !is_steady(model.diffusivity);
   const bool of_flow = !motion.follows_flow() && (of_mass || !is_steady(model.velocity));
@@ -85,7 +96,8 @@ NodalEquation::changes_by(const std::function<bool(const Coefficient &)> &is_ste
           of_transfer,
           of_mass || !is_steady(model.source) ||
               !std::ranges::all_of(model.point_sources, is_steady, &PointRate::rate),
-          of_transfer || !is_steady(model.boundary_value) || !is_steady(model.boundary_flux)};
+          of_transfer ||
+              (meets && !(is_steady(model.boundary_value) && is_steady(model.boundary_flux)))};
 }
 
 void NodalEquation::begin(const Interval span) {

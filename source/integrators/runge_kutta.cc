@@ -27,8 +27,15 @@ constexpr double least_growth_with_factors = 1.7;
 constexpr double implicit_substeps_per_span = 5;
 /// In products with A.
 constexpr double cost_of_update = 5;
+constexpr double cost_of_new_data = 0.7;
 /// The share of a substep's error that its linear systems may take.
 constexpr double share_of_solver = 0.03;
+
+double cost_of_updating(const NodalEquation &equation) {
+  return equation.is_steady()           ? 0
+         : equation.has_steady_matrix() ? cost_of_new_data
+                                        : cost_of_update;
+}
 
 /// One of sixteen lengths per octave, so that rounding errors do not steer a run.
 double rounded(const double length) {
@@ -185,7 +192,7 @@ void RungeKutta::accept(const Tableau &tableau, const double length) {
 
 double RungeKutta::cost_if_explicit(const double length) const {
   const double n_substeps = std::ceil(length * equation.rates().stiffness / stable_radius);
-  return std::max(n_substeps, 2.0) * (5 + (equation.is_steady() ? 0 : 3 * cost_of_update));
+  return std::max(n_substeps, 2.0) * (5 + 3 * cost_of_updating(equation));
 }
 
 bool RungeKutta::prefers_explicit(const double time_left) const {
@@ -196,8 +203,7 @@ bool RungeKutta::prefers_explicit(const double time_left) const {
   double length = time_left / (implicit_substeps_per_span + time_left * rates.crossing);
   length = std::max(std::min(length, next_length), next_length / most_growth);
   const double shift = length * Tableau::implicit(4).diagonal();
-  const double per_substep =
-      6 * run.solver.cost_of_solve(shift) + (equation.is_steady() ? 0 : 5 * cost_of_update);
+  const double per_substep = 6 * run.solver.cost_of_solve(shift) + 5 * cost_of_updating(equation);
   return cost_if_explicit(time_left) <= per_substep * std::ceil(time_left / length);
 }
 

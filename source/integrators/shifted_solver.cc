@@ -14,9 +14,9 @@ namespace {
 constexpr std::array<double, 4> most_gathered = {0, 1e9, 3e5, 0};
 
 // These only save time. Costs are measured, and counted in products with A.
-constexpr double cost_of_substitution = 8;
+constexpr double cost_of_substitution = 13;
 constexpr double cost_of_factors = 400;
-constexpr double cost_of_preconditioned_iteration = 12;
+constexpr double cost_of_preconditioned_iteration = 17;
 /// Up to this σ times the stiffness, Jacobi's preconditioner beats a factorization.
 constexpr double mild_if_symmetric = 150;
 constexpr double mild = 1.5;

@@ -22,6 +22,8 @@ constexpr std::array<int, 4> most_grading = {0, 4, 3, 2};
 /// An error is graded towards if it is this rough and one-sided.
 constexpr double least_decay_to_grade = 0.42;
 constexpr double least_lean_to_grade = 0.75;
+/// Of the squares. What is not resolved at all looks rough too, and thin cells would make it stiff.
+constexpr double most_excess_to_grade = 1e5;
 /// By which a graded slab lowers the square of a singularity's error.
 constexpr double gain_of_grading = 20;
 /// A slab holds a layer well if it is this many times as thick.
@@ -146,7 +148,8 @@ Cuts DirectedRefinement::finer_cuts(const Cuts &cuts, const SlabErrors &slabs,
       const double goal = std::min(level, std::max(allowed / 8, level * least_share_of_largest));
       if (!style.is_bold) {
         wishes[i].pieces = 2;
-      } else if (is_graded(slab, 0)) {
+      } else if (is_graded(slab, 0) &&
+                 (slab.depth[0] < 1 || slab.sum() < most_excess_to_grade * allowed)) {
         const double for_layer =
             std::log(layers_per_slab * slab.depth[0]) / std::log(grading_ratio);
         const double for_error = std::log(slab.sum() / goal) / std::log(gain_of_grading);

@@ -22,7 +22,7 @@ constexpr double substeps_per_crossing = 6;
 constexpr double share_for_paths = 0.01;
 /// The accuracy of interpolated paths over the tolerance: where they only shape diffusion, which is
 /// a small part of what happens, and where they also carry the mass or meet data.
-constexpr double for_shape = 1.5;
+constexpr double for_shape = 0.5;
 constexpr double for_places = 0.3;
 constexpr int most_halvings = 30;
 /// The margin that a mesh from samples counts on.

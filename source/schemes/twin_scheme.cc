@@ -38,8 +38,6 @@ constexpr double for_doubt = 0.55;
 constexpr double aimed_share = 0.65;
 /// Whatever earlier steps have left, a step may add this share of the whole.
 constexpr double least_increment = 0.04;
-/// The error of interpolation is about 1.6 times the modes that it lacks.
-constexpr double error_over_tails = 2.5;
 constexpr double most_used_by_earlier = 0.9;
 constexpr double tightest_substeps = 1e-6;
 constexpr int most_passes = 60;
@@ -287,8 +285,8 @@ bool TwinScheme::advise(Twins &twins, const Estimate &found, const Allowance &al
   }
 
   // On moving nodes no convection spreads the error of the mesh, so the rest is that of the paths.
-  if (const double most = error_over_tails * found.margin * twins.tails->norm;
-      kind == SchemeKind::moving && of_mesh > most) {
+  if (const double most = most_error_over_tails * found.margin * twins.tails->norm;
+      kind == SchemeKind::moving && !model.velocity.traits.uniform && of_mesh > most) {
     of_rest = std::hypot(of_rest, std::sqrt(of_mesh * of_mesh - most * most));
     of_mesh = most;
   }
