@@ -24,6 +24,8 @@ constexpr double aimed_ratio = 0.6;
 constexpr double most_growth = 5;
 /// A new length costs new factors, unless the matrix changes anyway.
 constexpr double least_growth_with_factors = 1.7;
+/// Explicit substeps cannot show how long implicit ones could be, so those are tried now and then.
+constexpr double growth_while_explicit = 1.004;
 constexpr double implicit_substeps_per_span = 5;
 /// In products with A.
 constexpr double cost_of_update = 5;
@@ -273,6 +275,8 @@ void RungeKutta::advance(const Interval span) {
     next_length = factor >= 1 && length < 0.98 * next_length && !is_first
                       ? std::max(next_length, grown)
                       : grown;
+    if (is_explicit && factor >= 1)
+      next_length = std::min(next_length * growth_while_explicit, whole);
     is_first = false;
   }
 }
