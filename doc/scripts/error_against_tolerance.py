@@ -19,7 +19,7 @@ def main() -> None:
     families = np.array([row[2] for row in rows])
     tolerance, error, estimate = np.array([row[5:8] for row in rows], float).T
 
-    error = np.maximum(error, 1e-16)
+    error, estimate = np.maximum([error, estimate], 1e-16)
 
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     for axes, bound, label in zip(figure.subplots(1, 2), (tolerance, estimate),

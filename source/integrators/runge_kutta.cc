@@ -16,6 +16,8 @@ constexpr double stable_radius = 2.6;
 /// Guards the promise: the search for brief features assumes samples a sixteenth of the run apart,
 /// and the stages of a substep are at most half of it apart.
 constexpr double least_substeps_per_run = 8;
+/// Guards the promise: stages lose order at given values that change in time.
+constexpr double margin_of_order = 2;
 
 // These only save time.
 /// The estimate is of a lower order than the solution, so the estimates may sum to this multiple.
@@ -265,7 +267,7 @@ void RungeKutta::advance(const Interval span) {
     accept(tableau, length);
     time = length == time_left ? span.upper : time + length;
     run.note_norm(norm);
-    evolution.time_error += error / estimate_over_error;
+    evolution.time_error += error / estimate_over_error * margin_of_order;
     if (run.observe)
       run.observe(time, evolution.values);
     const bool keeps_factors =

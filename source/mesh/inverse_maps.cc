@@ -31,7 +31,8 @@ Pack larger(const Pack a, const Pack b) {
   return a > b ? a : b;
 }
 Pack magnitude(const Pack a) {
-  return reinterpret_cast<Pack>(reinterpret_cast<Mask>(a) & std::numeric_limits<std::int64_t>::max());
+  return reinterpret_cast<Pack>(reinterpret_cast<Mask>(a) &
+                                std::numeric_limits<std::int64_t>::max());
 }
 Pack clamp_to_cell(const Pack eta) {
   return -larger(-larger(eta, Pack{} - 1), Pack{} - 1);

@@ -96,8 +96,8 @@ TEST(AlongThePath, MixerThatWasLeftHasActed) {
 }
 
 TEST(AlongThePath, PulseTravelsTowardsALayerThatStands) {
-  Problem problem = on_unit_square(
-      "1; 0", "exp(-((x-0.1-t)^2+(y-0.5)^2)/(2e-4+8e-5*t))/(1+0.4*t) + exp((x-1)/2e-5)");
+  Problem problem =
+      on_unit_line("1", "exp(-(x-0.1-t)^2/(2e-4+8e-5*t))/sqrt(1+0.4*t) + exp((x-1)/2e-5)");
   problem.diffusivity = 2e-5;
   problem.value_boundaries = {"0", "1"};
   problem.boundary_value = Expression{"x"};
