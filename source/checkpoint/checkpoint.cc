@@ -69,14 +69,6 @@ void commit_index(const fs::path &directory, const CheckpointIndex &index) {
   make_durable(directory / "..");
 }
 
-std::int64_t next_generation(const fs::path &directory, MPI_Comm communicator) {
-  try {
-    return generation_of(read_index(directory, communicator)) + 1;
-  } catch (const RunError &) {
-    return 0; // There is no checkpoint to spare.
-  }
-}
-
 } // namespace
 
 void save_checkpoint(const fs::path &directory, const RunDefinition &run, const RunState &state) {
@@ -87,7 +79,7 @@ void save_checkpoint(const fs::path &directory, const RunDefinition &run, const 
                   state.statistics.time, index);
 
   on_first_rank(communicator, [&] { make_directory(directory); });
-  TableWriter tables(directory, next_generation(directory, communicator), communicator, index);
+  TableWriter tables(directory, communicator, index);
   SnapshotWriter writer(run.model, tables, index);
   store_state(state, "", writer, index);
   if (const VelocityHistory *history = history_of(run.problem.velocity))

@@ -6,6 +6,7 @@
 #include <zlib.h>
 
 #include <bit>
+#include <charconv>
 #include <fstream>
 #include <numeric>
 
@@ -28,6 +29,22 @@ std::string prefix_of(const std::int64_t generation) {
 
 fs::path file_of(const fs::path &directory, const std::int64_t generation, const int rank) {
   return directory / (prefix_of(generation) + std::to_string(rank));
+}
+
+/// Collective. Later than that of any file there, even of one that a killed run has left.
+std::int64_t unused_generation(const fs::path &directory, MPI_Comm communicator) {
+  std::int64_t unused = 0;
+  on_first_rank(communicator, [&] {
+    std::error_code ignored;
+    for (const fs::directory_entry &entry : fs::directory_iterator(directory, ignored))
+      if (const std::string name = entry.path().filename(); name.starts_with(file_prefix)) {
+        std::int32_t generation = -1;
+        std::from_chars(name.data() + file_prefix.size(), name.data() + name.size(), generation);
+        unused = std::max(unused, generation + std::int64_t{1});
+      }
+  });
+  MPI_Bcast(&unused, 1, MPI_INT64_T, 0, communicator);
+  return unused;
 }
 
 /// The sum of these over a table is the same however its rows are dealt out.
@@ -56,10 +73,10 @@ std::int64_t sum_before(const Counts &counts, const std::size_t rank) {
 
 } // namespace
 
-TableWriter::TableWriter(const fs::path &directory, const std::int64_t generation,
-                         MPI_Comm communicator, CheckpointIndex &index)
-    : path(file_of(directory, generation, this_rank(communicator))), generation(generation),
-      communicator(communicator), index(index), file_sizes(n_ranks(communicator)) {
+TableWriter::TableWriter(const fs::path &directory, MPI_Comm communicator, CheckpointIndex &index)
+    : generation(unused_generation(directory, communicator)),
+      path(file_of(directory, generation, this_rank(communicator))), communicator(communicator),
+      index(index), file_sizes(n_ranks(communicator)) {
   index.set("generation", generation);
 }
 
@@ -71,7 +88,7 @@ void TableWriter::write(const std::string &name, const std::size_t row_size,
   std::uint64_t checksum = 0;
   collectively(communicator, [&] {
     if (n_rows > 0 && !file)
-      file.emplace(path).truncate(0);
+      file.emplace(path, OutputFile::Existing::refuse);
     std::string block;
     for (std::size_t row = 0; row < n_rows; ++row) {
       const char *const bytes = static_cast<const char *>(row_at(row));

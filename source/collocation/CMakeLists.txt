@@ -9,4 +9,5 @@ target_sources(adelm PRIVATE
   rough_data.cc
   spectra.cc
   transport_terms.cc
+  vanishing_walls.cc
 )

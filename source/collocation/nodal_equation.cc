@@ -1,6 +1,7 @@
 #include <adelm/collocation/nodal_equation.h>
 
 #include <adelm/collocation/node_arithmetic.h>
+#include <adelm/collocation/vanishing_walls.h>
 #include <adelm/parallel/collective.h>
 #include <adelm/problem/data_in_time.h>
 
@@ -103,9 +104,19 @@ NodalEquation::changes_by(const std::function<bool(const Coefficient &)> &is_ste
 void NodalEquation::begin(const Interval span) {
   inner_span = inner_part(span);
   present = inner_span.lower;
+  flow_at_ends = {};
   update(version == 0 ? Changes()
                       : changes_by([](const Coefficient &field) { return field.traits.steady; }));
   changes = changes_by([&](const Coefficient &field) { return is_steady_in(model, field, span); });
+  if (changes.convection && !changes.mass && motion.stands() &&
+      model.velocity.traits.linear_in_time && inner_span.lower < inner_span.upper &&
+      breaks_in(model, std::array{&model.velocity}, span).empty()) {
+    motion.go_to(inner_span.upper);
+    flow_at_ends = {velocity, flow_arrays()};
+    motion.go_to(present);
+    std::copy_n(terms.convection.begin(), model.dimension, std::back_inserter(flow_at_ends[0]));
+    flow_at_ends[0].push_back(convection_sums);
+  }
 }
 
 void NodalEquation::go_to(const double time) {
@@ -128,6 +139,8 @@ void NodalEquation::update(const Changes &parts) {
     add_product(1, masses, fields.coefficient(model.reaction)[0], weighted);
     reaction = batches.assemble(weighted);
   }
+  if (parts.diffusion && fields.reading.displaces_jumps && motion.stands())
+    raise_at_vanishing_walls(batches, motion.places, terms);
   if (parts.transfer) {
     terms.set_damping();
     boundary.update_conditions(velocity, masses, terms);
@@ -174,22 +187,43 @@ void NodalEquation::update_diffusion() {
     }
 }
 
-void NodalEquation::update_convection() {
-  velocity = fields.coefficient(model.velocity);
-  for (int a = 0; a < model.dimension; ++a)
+NodalEquation::FlowArrays NodalEquation::flow_arrays() const {
+  const int dimension = model.dimension;
+  FlowArrays arrays = fields.coefficient(model.velocity);
+  for (int a = 0; a < dimension; ++a)
     if (const NodeArray &own = motion.places.velocity[a]; !own.empty()) {
-      velocity[a].resize(own.size());
-      add_multiple(-1, own, velocity[a].data());
+      arrays[a].resize(own.size());
+      add_multiple(-1, own, arrays[a].data());
     }
   const Table test_slopes = batches.element.node_slopes.transposed();
   NodeArray sums;
-  for (int d = 0; d < model.dimension; ++d) {
-    terms.convection[d].clear();
-    for (int a = 0; a < model.dimension; ++a)
-      add_product(masses, motion.places.inverse[d][a], velocity[a], terms.convection[d]);
-    batches.add_along(d, test_slopes, terms.convection[d], sums);
+  for (int d = 0; d < dimension; ++d) {
+    NodeArray convection;
+    for (int a = 0; a < dimension; ++a)
+      add_product(masses, motion.places.inverse[d][a], arrays[a], convection);
+    batches.add_along(d, test_slopes, convection, sums);
+    arrays.push_back(std::move(convection));
   }
-  convection_sums = batches.assemble(sums);
+  arrays.push_back(batches.assemble(sums));
+  return arrays;
+}
+
+void NodalEquation::update_convection() {
+  const int dimension = model.dimension;
+  velocity.resize(dimension);
+  const auto target = [&](const int i) -> std::vector<double> & {
+    return i < dimension       ? velocity[i]
+           : i < 2 * dimension ? terms.convection[i - dimension]
+                               : convection_sums;
+  };
+  const auto &[first, last] = flow_at_ends;
+  FlowArrays arrays = first.empty() ? flow_arrays() : FlowArrays();
+  for (int i = 0; i <= 2 * dimension; ++i)
+    if (first.empty())
+      target(i) = std::move(arrays[i]);
+    else
+      interpolate(first[i], last[i],
+                  (present - inner_span.lower) / (inner_span.upper - inner_span.lower), target(i));
 }
 
 // With C the matrix of β_i v ∂_i u, the terms hold (C − Cᵀ)/2. Half of Cᵀ1 on the diagonal keeps

@@ -15,15 +15,26 @@ ADELM_VECTORIZED void analyse(const Element &element, const int d, const double 
   with_line_length(element, [&]<int n>() {
     const int stride = power(n, d);
     Vector squares[n] = {}; // NOLINT(*-c-arrays): std::array drops the attribute.
+    Vector bends[n] = {};   // NOLINT(*-c-arrays)
     Vector lean = {};
+    std::array<double, n> per_gap = {};
+    for (int i = 0; i + 1 < n; ++i)
+      per_gap[i] = 1 / (element.nodes[i + 1] - element.nodes[i]);
     for (int block = 0; block < element.n_nodes; block += n * stride)
       for (int first = block; first < block + stride; ++first, ++line_weights) {
+        const auto at = [&](const int i) -> const Lanes & {
+          return *reinterpret_cast<const Lanes *>(values + n_lanes * (first + i * stride));
+        };
+        for (int i = 1; i + 1 < n; ++i) {
+          const Vector bend =
+              (at(i + 1) - at(i)) * per_gap[i] - (at(i) - at(i - 1)) * per_gap[i - 1];
+          bends[i] += *line_weights * bend * bend;
+        }
         Vector previous = {};
         for (int k = 0; k < n; ++k) {
           Vector mode = {};
           for (int i = 0; i < n; ++i)
-            mode += element.nodes_to_modes.entries[i][k] *
-                    *reinterpret_cast<const Lanes *>(values + n_lanes * (first + i * stride));
+            mode += element.nodes_to_modes.entries[i][k] * at(i);
           squares[k] += *line_weights * mode * mode;
           if (k == n - 1)
             lean += *line_weights * mode * previous;
@@ -33,7 +44,10 @@ ADELM_VECTORIZED void analyse(const Element &element, const int d, const double 
     for (int lane = 0; lane < n_cells; ++lane) {
       for (int k = 0; k < n; ++k)
         spectra[lane][d].squares[k] = squares[k][lane];
-      spectra[lane][d].lean = lean[lane];
+      // The modes of a bump near one end lean too, but it does not bend most at the very end.
+      const int end = lean[lane] < 0 ? 1 : n - 2;
+      const auto bends_more = [&](const Vector &bend) { return bend[lane] > bends[end][lane]; };
+      spectra[lane][d].lean = std::any_of(bends, bends + n, bends_more) ? 0 : lean[lane];
     }
   });
 }

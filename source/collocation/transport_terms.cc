@@ -147,10 +147,6 @@ const double *part(const std::vector<double> &array, const std::size_t first) {
 
 } // namespace
 
-bool TransportTerms::has_convection() const {
-  return std::ranges::any_of(convection, [](const NodeArray &array) { return !array.empty(); });
-}
-
 void TransportTerms::set_damping() {
   for (int d = 0; d < batches.element.dimension; ++d) {
     damping[d].resize(convection[d].size() / (batches.element.degree + 1));

@@ -348,6 +348,13 @@ double Cubature::integral(const int channel, const std::function<double(double)>
   return sum;
 }
 
+double Cubature::excess() const {
+  double sum = 0;
+  for (const Node &node : nodes)
+    sum += node.children == 0 ? node.error : 0;
+  return sum > 0 ? sum / allowed_error() : 0;
+}
+
 std::vector<Hint> Cubature::peaks() const {
   std::vector<Hint> hints;
   const double negligible = 10 * least_share * allowed_error();

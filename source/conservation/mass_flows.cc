@@ -126,14 +126,21 @@ double initial_mass(const Context &context, const Cubature::Accuracy &accuracy) 
   const std::shared_ptr<const Geometry> geometry = cut_at_jumps(model);
   const CellMap map(model, *geometry);
   const std::vector<double> instant(2, model.start_time);
-  Cubature cubature(
-      map, {false, instant, longest_side(model), true, 1, accuracy},
-      [&](const Cubature::Samples &samples, std::vector<std::vector<double>> &values) {
-        evaluate_mass(model, model.initial_value, samples, values[0]);
-      });
-  cubature.refine(
-      hints_of(model, context.scales.stretch, context.scales.of_initial_value, instant));
-  return cubature.integral(0, one);
+  // Along a curved jump the points run out. More are worth it only far from the accuracy.
+  constexpr double most_excess = 100;
+  constexpr double growth_of_points = 8;
+  constexpr double most_points = 4e6;
+  for (Cubature::Accuracy wanted = accuracy;; wanted.most_points *= growth_of_points) {
+    Cubature cubature(
+        map, {false, instant, longest_side(model), true, 1, wanted},
+        [&](const Cubature::Samples &samples, std::vector<std::vector<double>> &values) {
+          evaluate_mass(model, model.initial_value, samples, values[0]);
+        });
+    cubature.refine(
+        hints_of(model, context.scales.stretch, context.scales.of_initial_value, instant));
+    if (!(cubature.excess() > most_excess) || growth_of_points * wanted.most_points > most_points)
+      return cubature.integral(0, one);
+  }
 }
 
 MassFlows::MassFlows(const Context &context, Plan given)

@@ -18,6 +18,7 @@ namespace {
 /// only a few solves for each.
 constexpr double least_crossings = 1.5;
 constexpr double least_crossings_if_steady = 4;
+constexpr double many_crossings = 20;
 /// A front is as wide as this many times √(εk), and takes a cell.
 constexpr double width_of_front = 4;
 /// The share of the tolerance from which a layer at the boundary needs cells of its own.
@@ -45,34 +46,60 @@ struct LocalFlow {
   std::optional<Diffusivity> diffusivity;
 };
 
-/// How far the flow carries what varies, in cells or in the widths that diffusion gives it. The
-/// mean is weighted by the variation, and is that of a new front if there is none.
-double crossings(const Model &model, const Snapshot &solution, const Interval step) {
-  const CellMap map(model, solution.mesh->geometry());
-  const std::vector<Cell> &cells = solution.mesh->cells();
+/// A source would sweep through the moving mesh.
+bool may_travel(const Model &model, const Interval step) {
+  return !model.velocity.traits.zero &&
+         (model.source.traits.uniform || is_zero_in(model, model.source, step));
+}
+
+PointList centres_of(const CellMap &map, const std::vector<Cell> &cells) {
   PointList centres;
   for (const Cell &cell : cells)
     centres.push_back(map.point(cell, {0.43, 0.57, 0.47}));
+  return centres;
+}
+
+/// How far the flow goes in a time: in the widths that diffusion gives a front, and in cells that
+/// are no narrower.
+struct Crossings {
+  double of_front;
+  double of_cells;
+};
+
+Crossings crossings_of(const Model &model, const CellMap &map, const Cell &cell,
+                       const PointList &centres, const LocalFlow &flow, const std::size_t c,
+                       const double length) {
+  const Point b = flow.velocity[c];
+  const double square = dot(b, b);
+  const double reach = std::sqrt(flow.diffusivity_along(model.dimension, b, c) * length);
+  const double of_front =
+      square > 0 ? std::min(square * length / (width_of_front * reach), 1e3) : 0;
+  Point way = b;
+  for (int d = 0; d < model.dimension; ++d)
+    way[d] *= length / model.metric(centres[c])[d];
+  way = map.to_unit_cube(cell, way);
+  return {of_front, std::min(std::sqrt(dot(way, way)), of_front)};
+}
+
+/// The mean is weighted by the variation of the solution, and is that of a new front if there is
+/// none.
+double crossings(const Model &model, const Snapshot &solution, const Interval step) {
+  const CellMap map(model, solution.mesh->geometry());
+  const std::vector<Cell> &cells = solution.mesh->cells();
+  const PointList centres = centres_of(map, cells);
   const double length = step.upper - step.lower;
   std::array<double, 4> sums = {};
   for (const double share : {0.2, 0.7}) {
     const LocalFlow flow(model, centres, step.lower + share * length);
     for (std::size_t c = 0; c < cells.size(); ++c) {
-      const Point b = flow.velocity[c];
-      const double square = dot(b, b);
-      const double reach = std::sqrt(flow.diffusivity_along(model.dimension, b, c) * length);
-      const double of_front =
-          square > 0 ? std::min(square * length / (width_of_front * reach), 1e3) : 0;
-      Point way = b;
-      for (int d = 0; d < model.dimension; ++d)
-        way[d] *= length / model.metric(centres[c])[d];
-      way = map.to_unit_cube(cells[c], way);
+      const auto [of_front, of_cells] =
+          crossings_of(model, map, cells[c], centres, flow, c, length);
       double variation = 0;
       for (const double coefficient : solution.record(c).subspan(Snapshot::n_notes + 1))
         variation += coefficient * coefficient;
       const double volume = map.size(cells[c]).volume;
       sums[0] += volume * variation;
-      sums[1] += volume * variation * std::min(std::sqrt(dot(way, way)), of_front);
+      sums[1] += volume * variation * of_cells;
       sums[2] += volume * (1e-12 * std::pow(solution.coefficients(c)[0], 2) + 1e-200);
       sums[3] += volume * (1e-12 * std::pow(solution.coefficients(c)[0], 2) + 1e-200) * of_front;
     }
@@ -160,11 +187,29 @@ bool has_layers(const Context &context, const RunState &state, const Interval st
   return std::sqrt(of_layers) > share_for_layers * context.settings.tolerance * scale;
 }
 
+bool crosses_many_cells(const Context &context, const CellList &mesh, const Interval step) {
+  const Model &model = context.model;
+  if (!may_travel(model, step))
+    return false;
+  const CellMap map(model, mesh.geometry());
+  const PointList centres = centres_of(map, mesh.cells());
+  model.hold({step.lower, step.lower});
+  const LocalFlow flow(model, centres, step.lower);
+  const double length = step.upper - step.lower;
+  int n_crossed_often = 0;
+  for (std::size_t c = 0; c < centres.size(); ++c)
+    n_crossed_often +=
+        crossings_of(model, map, mesh.cells()[c], centres, flow, c, length).of_cells >
+                many_crossings
+            ? 1
+            : 0;
+  return 2 * global_sum(model.communicator, n_crossed_often) >
+         static_cast<double>(mesh.n_global_cells());
+}
+
 bool travels_far(const Context &context, const RunState &state, const Interval step) {
   const Model &model = context.model;
-  // A source would sweep through the moving mesh.
-  if (model.velocity.traits.zero ||
-      (!model.source.traits.uniform && !is_zero_in(model, model.source, step)))
+  if (!may_travel(model, step))
     return false;
   const bool is_steady =
       model.dimension < 3 && model.velocity.traits.steady && model.diffusivity.traits.steady;

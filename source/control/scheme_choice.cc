@@ -45,9 +45,16 @@ public:
     if (frame != Settings::Frame::fixed) {
       if (const auto end = transport.plan(state, latest))
         return {transport, *end};
-      // Later passes at a step stay with the scheme of its first.
-      if (state.proposal.n_passes == 0 || state.proposal.scheme == SchemeKind::moving)
-        if (const auto end = plan_moving(state, latest, frame == moving))
+      // Later passes at a step stay with the scheme of its first, unless they find fine structure
+      // that travels.
+      const bool has_outgrown =
+          state.proposal.n_passes > 0 && state.proposal.scheme == SchemeKind::fixed &&
+          state.proposal.mesh &&
+          crosses_many_cells(context, *state.proposal.mesh, {state.statistics.time, latest});
+      if (state.proposal.n_passes == 0 || state.proposal.scheme == SchemeKind::moving ||
+          has_outgrown)
+        if (const auto end = plan_moving(state, latest, frame == moving,
+                                         has_outgrown || state.proposal.n_passes > 0))
           return {*moving_frame, *end};
     }
     Scheme &other = frame == moving ? static_cast<Scheme &>(made(blended)) : made(fixed_frame);
@@ -58,12 +65,12 @@ private:
   /// Where the moving frame would only lack the layers at outlets, it stops a little early, and the
   /// short step that is left forms them.
   std::optional<double> plan_moving(const RunState &state, const double latest,
-                                    const bool is_demanded) {
+                                    const bool is_demanded, const bool is_known_to_travel) {
     MovingScheme &scheme = made(moving_frame);
     const double now = state.statistics.time;
     scheme.quick_layers = 0;
     const std::optional<double> end = scheme.plan(state, latest);
-    if (!end || !(is_demanded || travels_far(context, state, {now, *end})))
+    if (!end || !(is_demanded || is_known_to_travel || travels_far(context, state, {now, *end})))
       return std::nullopt;
     if (!has_layers(context, state, {now, *end}, 0))
       return end;

@@ -28,8 +28,9 @@ public:
     Traits all = parts[0]->traits();
     for (const auto &part : parts) {
       const Traits its = part->traits();
-      for (bool Traits::*holds : {&Traits::zero, &Traits::uniform, &Traits::steady, &Traits::affine,
-                                  &Traits::smooth_between_breaks, &Traits::continuous})
+      for (bool Traits::*holds :
+           {&Traits::zero, &Traits::uniform, &Traits::steady, &Traits::affine,
+            &Traits::smooth_between_breaks, &Traits::continuous, &Traits::linear_in_time})
         all.*holds = all.*holds && its.*holds;
       all.geographic |= its.geographic;
       for (int d = 0; d < 4; ++d)

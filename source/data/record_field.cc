@@ -22,6 +22,7 @@ RecordField::RecordField(std::string name, std::vector<DataComponent> its_compon
       properties(interpolant->traits) {
   properties.steady = timeline.times.size() == 1 || records.size() == 1;
   properties.depends_on[3] = !properties.steady;
+  properties.linear_in_time = true;
   const std::vector<double> &first = record_at(0).values;
   if (!properties.steady) {
     time_locator.emplace(timeline.times);

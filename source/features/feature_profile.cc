@@ -286,8 +286,13 @@ std::vector<Feature> FeatureList::features() const {
     double sum = 0;
     for (int d = 0; d < 3; ++d)
       sum += 1 / (profile.chord[d] * profile.chord[d]);
-    list.push_back(
-        {{x, y, z}, t, 1 / std::sqrt(sum), profile.chord[time_axis], lifetime, profile.amplitude});
+    list.push_back({{x, y, z},
+                    t,
+                    1 / std::sqrt(sum),
+                    profile.chord[time_axis],
+                    lifetime,
+                    profile.amplitude,
+                    {profile.is_narrow(0), profile.is_narrow(1), profile.is_narrow(2)}});
   }
   return list;
 }

@@ -11,17 +11,19 @@ namespace {
 
 constexpr int nonlinear = 2;
 
-/// The degree in the coordinates, given those of the nodes before: 0, 1 or `nonlinear`.
-int degree_in_space(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
-                    const std::vector<int> &degrees) {
-  if ((node.variables & ~(time_bit | data_bit)) == 0)
+/// The degree in some variables, given those of the nodes before: 0, 1 or `nonlinear`. Data are
+/// linear in them if they have the trait.
+int degree_of(const ExpressionGraph &graph, const ExpressionGraph::Node &node,
+              const unsigned variables, bool Traits::*const is_linear,
+              const std::vector<int> &degrees) {
+  if ((node.variables & variables) == 0)
     return 0;
   const auto of = [&](const int k) { return degrees[node.arguments[k]]; };
   switch (node.operation) {
   case Operation::variable:
     return node.value == id_variable ? nonlinear : 1;
   case Operation::data:
-    return graph.input_of(node).field->traits().affine ? 1 : nonlinear;
+    return graph.input_of(node).field->traits().*is_linear ? 1 : nonlinear;
   case Operation::negate:
     return of(0);
   case Operation::add:
@@ -70,10 +72,17 @@ ExpressionGraph ExpressionGraph::part(const std::vector<int> &roots) const {
 
 Traits ExpressionGraph::traits() const {
   std::vector<int> degrees;
-  degrees.reserve(nodes.size());
-  for (const Node &node : nodes)
-    degrees.push_back(degree_in_space(*this, node, degrees));
-  Traits traits = {.zero = true, .uniform = true, .steady = true, .affine = true, .depends_on = {}};
+  std::vector<int> in_time;
+  for (const Node &node : nodes) {
+    degrees.push_back(degree_of(*this, node, ~(time_bit | data_bit), &Traits::affine, degrees));
+    in_time.push_back(degree_of(*this, node, time_bit, &Traits::linear_in_time, in_time));
+  }
+  Traits traits = {.zero = true,
+                   .uniform = true,
+                   .steady = true,
+                   .affine = true,
+                   .depends_on = {},
+                   .linear_in_time = true};
   for (const Input &input : inputs)
     traits.geographic = traits.geographic || input.field->traits().geographic;
   for (const int output : outputs) {
@@ -82,6 +91,7 @@ Traits ExpressionGraph::traits() const {
     traits.uniform = traits.uniform && degrees[output] == 0;
     traits.steady = traits.steady && (node.variables & time_bit) == 0;
     traits.affine = traits.affine && degrees[output] <= 1;
+    traits.linear_in_time = traits.linear_in_time && in_time[output] <= 1;
     for (int d = 0; d < 4; ++d)
       traits.depends_on[d] = traits.depends_on[d] || (node.variables >> d & 1U) != 0;
   }

@@ -51,7 +51,7 @@ ADELM_VECTORIZED void multiply_rows(const int n_rows, const int n_columns, const
 
 } // namespace
 
-double CondensedFactors::n_gathered(const Space &space) {
+double CondensedFactors::n_nodes_on_faces(const Space &space) {
   return static_cast<double>(space.numbering.n_unknowns -
                              space.mesh->n_global_cells() *
                                  power(space.element.degree - 1, space.element.dimension));
@@ -79,26 +79,21 @@ CondensedFactors::CondensedFactors(const ShiftedSystem &system)
     diagonal[node] =
         system.of_matrix() * diagonal[node] + system.of_mass() * system.equation.mass[node];
 
-  std::vector<bool> is_on_face = system.unknowns();
-  for (std::int32_t node = 0; node < space.numbering.n_owned; ++node)
-    if (!is_on_face[node])
+  const std::vector<bool> is_unknown = system.unknowns();
+  for (std::int32_t node = 0; node < space.numbering.n_local; ++node)
+    if (!is_unknown[node])
       known_nodes.push_back(node);
-  for (std::size_t c = 0; c < space.n_cells(); ++c)
-    for (int i = 0; i < n_inner; ++i)
-      is_on_face[space.nodes(c)[order[i]]] = false;
 
-  std::vector<MatrixEntry> entries;
-  entries.reserve(space.n_cells() * (n - n_inner) * (n - n_inner + 1));
+  std::vector<DenseBlock> blocks;
+  blocks.reserve(space.n_cells());
   factors.reserve(batches.n_batches * n_lanes * n_inner * (2 * n - n_inner));
   std::vector<double> matrix(std::size_t{n_lanes} * n * n);
   for (std::size_t batch = 0; batch < batches.n_batches; ++batch) {
     eliminate(system, diagonal, batch, matrix);
-    add_entries(batch, matrix, entries);
+    for (int lane = 0; lane < batches.n_cells_in(batch); ++lane)
+      blocks.push_back(block_of(batch * n_lanes + lane, matrix, is_unknown));
   }
-  for (std::int32_t node = 0; node < space.numbering.n_owned; ++node)
-    if (is_on_face[node])
-      entries.push_back({node, node, diagonal[node]});
-  faces.emplace(space, is_on_face, std::move(entries), SparseInverse::Method::factorization);
+  faces.emplace(space, std::move(blocks), diagonal);
 }
 
 void CondensedFactors::eliminate(const ShiftedSystem &system, const NodeVector &diagonal,
@@ -127,43 +122,33 @@ void CondensedFactors::eliminate(const ShiftedSystem &system, const NodeVector &
     factors.insert(factors.end(), entry(i, n_inner), entry(i, 0) + n_lanes * n);
 }
 
-void CondensedFactors::add_entries(const std::size_t batch, const std::vector<double> &matrix,
-                                   std::vector<MatrixEntry> &entries) const {
+DenseBlock CondensedFactors::block_of(const std::size_t cell, const std::vector<double> &matrix,
+                                      const std::vector<bool> &is_unknown) const {
   const int n = batches.element.n_nodes;
-  const NodeNumbering &numbering = batches.space.numbering;
   // The cell's nodes on its faces, as combinations of distinct unknowns.
   std::vector<std::int32_t> unknowns;
   std::vector<MatrixEntry> weights;
-  std::vector<double> half;
-  std::vector<double> whole;
-  for (int lane = 0; lane < batches.n_cells_in(batch); ++lane) {
-    unknowns.clear();
-    weights.clear();
-    for (int i = n_inner; i < n; ++i) {
-      const NodeNumbering::Master itself = {batches.space.nodes(batch * n_lanes + lane)[order[i]],
-                                            1};
-      const auto masters = numbering.masters(itself.node);
-      for (const auto &[node, weight] : masters.empty() ? std::span(&itself, 1) : masters) {
-        const auto place = std::ranges::find(unknowns, node) - unknowns.begin();
-        if (place == std::ssize(unknowns))
-          unknowns.push_back(node);
-        weights.push_back({i, static_cast<std::int32_t>(place), weight});
-      }
+  unknowns.reserve(n);
+  weights.reserve(n);
+  for (int i = n_inner; i < n; ++i) {
+    const NodeNumbering::Master itself = {batches.space.nodes(cell)[order[i]], 1};
+    const auto masters = batches.space.numbering.masters(itself.node);
+    for (const auto &[node, weight] : masters.empty() ? std::span(&itself, 1) : masters) {
+      if (!is_unknown[node])
+        continue;
+      const auto place = std::ranges::find(unknowns, node) - unknowns.begin();
+      if (place == std::ssize(unknowns))
+        unknowns.push_back(node);
+      weights.push_back({i, static_cast<std::int32_t>(place), weight});
     }
-    const std::size_t m = unknowns.size();
-    half.assign(n * m, 0);
-    whole.assign(m * m, 0);
-    for (int i = n_inner; i < n; ++i)
-      for (const auto &[j, column, weight] : weights)
-        half[i * m + column] += weight * matrix[std::size_t{n_lanes} * (i * n + j) + lane];
-    for (const auto &[i, row, weight] : weights)
-      for (std::size_t column = 0; column < m; ++column)
-        whole[row * m + column] += weight * half[i * m + column];
-    for (std::size_t row = 0; row < m; ++row)
-      for (std::size_t column = 0; column < m; ++column)
-        if (whole[row * m + column] != 0)
-          entries.push_back({unknowns[row], unknowns[column], whole[row * m + column]});
   }
+  DenseBlock block(std::move(unknowns));
+  for (const auto &[i, row, of_row] : weights) {
+    const double *const entries = &matrix[std::size_t{n_lanes} * i * n + cell % n_lanes];
+    for (double *const sums = block.row(row); const auto &[j, column, of_column] : weights)
+      sums[column] += of_row * of_column * entries[n_lanes * j];
+  }
+  return block;
 }
 
 void CondensedFactors::solve(const double *right_hand_side, double *result) const {
@@ -189,14 +174,12 @@ void CondensedFactors::solve(const double *right_hand_side, double *result) cons
         sums[node_of(batch, i, lane)] -= out[n_lanes * i + lane];
   }
   numbering.condense(sums);
-  numbering.compress(sums);
   for (std::int32_t node = 0; node < numbering.n_owned; ++node)
     sums[node] += right_hand_side[node];
   for (const std::int32_t node : known_nodes)
     sums[node] = 0;
 
-  faces->apply(sums.data());
-  numbering.update_ghosts(sums);
+  faces->apply(sums);
   numbering.resolve(sums);
   for (std::size_t batch = 0; n_inner > 0 && batch < batches.n_batches; ++batch) {
     for (int i = 0; i < n_outer; ++i)
@@ -210,9 +193,9 @@ void CondensedFactors::solve(const double *right_hand_side, double *result) cons
       for (int lane = 0; lane < n_lanes; ++lane)
         sums[node_of(batch, i, lane)] = first[n_lanes * i + lane] + out[n_lanes * i + lane];
   }
-  std::copy_n(sums.begin(), numbering.n_owned, result);
   for (const std::int32_t node : known_nodes)
-    result[node] = 0;
+    sums[node] = 0;
+  std::copy_n(sums.begin(), numbering.n_owned, result);
 }
 
 } // namespace adelm

@@ -2,6 +2,7 @@
 
 #include <adelm/collocation/node_arithmetic.h>
 #include <adelm/integrators/projected_system.h>
+#include <adelm/linear/hessenberg.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
@@ -13,7 +14,7 @@ namespace {
 
 // These only save time.
 /// The length of a stretch over γ.
-constexpr double shifts_per_stretch = 24;
+constexpr double shifts_per_stretch = 34;
 /// Beyond this, orthogonalization and the projected system cost more than a fresh start.
 constexpr int most_vectors = 112;
 constexpr int fewest_vectors = 6;
@@ -21,6 +22,12 @@ constexpr int fewest_vectors = 6;
 constexpr double least_shifts = 5;
 /// A vector that has lost more than this share to the earlier ones is orthogonalized again.
 constexpr double least_kept = 0.05;
+/// Of the projected system, which keeps the solution of each.
+constexpr double most_steps = 4096;
+constexpr double share_of_solver = 0.7;
+/// Later vectors may carry this much more than the last one.
+constexpr double rise_of_share = 3;
+constexpr double least_share_of_vector = 0.01;
 
 // These guard the promise. Too small a space lets a travelling wave fade, and a slightly larger one
 // may agree on that at the end. So they must also agree on the way, if less well, and the last
@@ -28,6 +35,10 @@ constexpr double least_kept = 0.05;
 constexpr int n_checked_times = 8;
 constexpr double early_share_of_norm = 0.01;
 constexpr double last_share_of_norm = 0.02;
+/// The steps of the projected system would damp a wave that they do not resolve, in spaces of all
+/// sizes alike. So none may turn one further than this, unless it fades by more than e^that anyway.
+constexpr double most_turn = 1.5;
+constexpr double exponent_of_fading = 30;
 
 double shift_for(const NodalEquation &equation, const double length) {
   // The pole must stay clear of modes that grow.
@@ -64,7 +75,18 @@ public:
       size = static_cast<int>(columns.size());
       const bool is_exact = basis.size() == columns.size();
       ProjectedSolution next = solve(size, is_exact ? most_vectors : size);
-      bool is_done = is_exact || (last && agree(next, *last) && keeps_mass(next));
+      const auto is_good = [&] { return is_exact || (last && agree(next, *last)); };
+      const double needed = size == most_vectors || is_good() ? steps_for_waves() : 0;
+      if (needed > most_steps) {
+        length *= 0.7 * most_steps / needed;
+        return false;
+      }
+      if (needed > static_cast<double>(next.states.size())) {
+        least_steps = needed;
+        next = solve(size, is_exact ? most_vectors : size);
+        last = solve(std::max(size - 1 - size / 8, 1), 0);
+      }
+      bool is_done = is_good() && (is_exact || keeps_mass(next));
       // A solution that has converged may still not close the mass budget; that is left to show.
       while (!is_done && size == most_vectors && !(is_done = agree(next, *last))) {
         length *= 0.7;
@@ -100,10 +122,13 @@ private:
 
   /// Solves, and makes the result a new vector of the basis. Returns its parts along all of them.
   std::vector<double> append(const NodeVector &right_hand_side, const double size) {
-    // What the solver misses acts as a source, over many times γ.
-    const double relative = std::clamp(0.02 * run.accuracy.relative * shift / length, 1e-14, 1e-4);
+    // What the solver misses acts as a source, over many times γ, as far as the vector is used.
+    const double relative = std::clamp(share_of_solver * run.accuracy.solver_tightening *
+                                           run.accuracy.relative * shift / (length * share_of_last),
+                                       1e-14, 1e-2);
     NodeVector vector(work.size());
-    run.solver.solve(shift, right_hand_side, vector, {unit * size * relative, relative});
+    misses.push_back(
+        run.solver.solve(shift, right_hand_side, vector, {unit * size * relative, relative}));
     for (const std::int32_t node : equation.space.numbering.constrained_nodes)
       vector[node] = 0;
     vector.resize(equation.space.numbering.n_owned);
@@ -112,16 +137,12 @@ private:
     for (int pass = 0; pass < 2; ++pass) {
       NodeVector weighted = vector;
       multiply(equation.mass, weighted);
-      std::vector<double> products;
-      for (const NodeVector &earlier : basis)
-        products.push_back(sum_of_products(weighted, earlier.data()));
+      std::vector<double> products = products_with(basis, weighted);
       products.push_back(sum_of_products(weighted, vector.data()));
       global_sum(equation.model.communicator, products);
       first = pass == 0 ? products.back() : first;
-      for (std::size_t j = 0; j < basis.size(); ++j) {
-        add_multiple(-products[j], basis[j], vector.data());
-        parts[j] += products[j];
-      }
+      add_combination(-1, std::span(products).first(basis.size()), basis, vector.data());
+      add_multiple(1, products, parts.data());
       parts.back() =
           std::sqrt(global_sum(equation.model.communicator,
                                weighted_square(equation.owned(equation.mass), vector.data())));
@@ -144,12 +165,25 @@ private:
     }
   }
 
+  /// An eigenvalue θ of H stands for the rate (1 − 1/θ)/γ.
+  double steps_for_waves() const {
+    double fastest = 0;
+    if (!equation.is_symmetric())
+      for (const std::complex<double> theta : eigenvalues_of_hessenberg(columns))
+        if (const std::complex<double> exponent = (1.0 - 1.0 / theta) * (length / shift);
+            exponent.real() > -exponent_of_fading)
+          fastest = std::max(fastest, exponent.imag());
+    fastest = std::min(fastest, length * equation.rates().stiffness);
+    // To a power of two, so that rounding errors do not steer a run.
+    return fastest > most_turn ? std::exp2(std::ceil(std::log2(fastest / most_turn))) : 0;
+  }
+
   /// More steps with more vectors, so that a comparison shows their error too.
   ProjectedSolution solve(const int size, const int resolution) const {
     const double extra =
         std::max(1.0, std::pow(1e-5 / std::max(run.accuracy.relative, 1e-14), 1.0 / 7));
-    const double n_steps =
-        extra * (resolution + equation.rates().growth * std::min(length, 300 * shift));
+    const double n_steps = extra * (resolution + least_steps +
+                                    equation.rates().growth * std::min(length, 300 * shift));
     return {columns, size,
             beta,    shift,
             length,  n_checked_times * static_cast<int>(std::ceil(n_steps / n_checked_times))};
@@ -164,6 +198,7 @@ private:
     }
     if (!(largest < 1e300)) // Growth that overflows needs no accuracy.
       return static_cast<int>(columns.size()) == most_vectors && length < 300 * shift;
+    share_of_last = std::clamp(rise_of_share * in_last / largest, least_share_of_vector, 1.0);
     const auto gap_at = [&](const std::size_t k) {
       const auto state = [&](const ProjectedSolution &solution) -> const std::vector<double> & {
         return solution.states[k * solution.states.size() / n_checked_times - 1];
@@ -180,8 +215,7 @@ private:
 
   NodeVector combination(const std::vector<double> &y, const double factor = 1) const {
     NodeVector values = run.evolution.values;
-    for (std::size_t j = 0; j < y.size(); ++j)
-      add_multiple(factor * y[j], basis[j], values.data());
+    add_combination(factor, y, basis, values.data());
     return values;
   }
 
@@ -228,7 +262,10 @@ private:
         break;
       }
     }
-    evolution.time_error += error;
+    double of_solver = std::pow(misses[0] * length, 2);
+    for (std::size_t j = 0; j < solution.integral.size(); ++j)
+      of_solver += std::pow(misses[j + 1] * solution.integral[j] / shift, 2);
+    evolution.time_error += error + std::sqrt(of_solver);
   }
 
   Integration &run;
@@ -240,8 +277,13 @@ private:
   /// Orthonormal in M, at the owned nodes.
   std::vector<NodeVector> basis;
   std::vector<std::vector<double>> columns;
+  /// The error of each solve: of the first vector, and of each column.
+  std::vector<double> misses;
   double beta = 0;
+  double least_steps = 0;
   double error = 0;
+  /// Bounds the part of the solution that the next vectors will carry.
+  double share_of_last = 1;
 };
 
 } // namespace

@@ -16,8 +16,9 @@ constexpr double stable_radius = 2.6;
 /// Guards the promise: the search for brief features assumes samples a sixteenth of the run apart,
 /// and the stages of a substep are at most half of it apart.
 constexpr double least_substeps_per_run = 8;
-/// Guards the promise: stages lose order at given values that change in time.
-constexpr double margin_of_order = 2;
+/// Guards the promise: a substep that is far longer than a wave's period damps its own estimate
+/// with that wave. So where waves may be set off, substeps start at this many crossings of a cell.
+constexpr double most_first_crossings = 3;
 
 // These only save time.
 /// The estimate is of a lower order than the solution, so the estimates may sum to this multiple.
@@ -33,7 +34,7 @@ constexpr double implicit_substeps_per_span = 5;
 constexpr double cost_of_update = 5;
 constexpr double cost_of_new_data = 0.7;
 /// The share of a substep's error that its linear systems may take.
-constexpr double share_of_solver = 0.03;
+constexpr double share_of_solver = 0.08;
 
 double cost_of_updating(const NodalEquation &equation) {
   return equation.is_steady()           ? 0
@@ -212,7 +213,8 @@ bool RungeKutta::prefers_explicit(const double time_left) const {
 }
 
 double RungeKutta::limit_of_data(const double time, double length) const {
-  length = std::min(length, run.accuracy.longest_substep);
+  const double slack = run.accuracy.slack;
+  length = std::min(length, slack * run.accuracy.longest_substep);
   if (equation.is_steady())
     return length;
   const auto fields = equation.model.coefficients_in_time();
@@ -220,12 +222,13 @@ double RungeKutta::limit_of_data(const double time, double length) const {
         return !field->traits.steady &&
                !(field == &equation.model.velocity && equation.motion.follows_flow());
       }))
-    length = std::min(length, equation.model.duration() / least_substeps_per_run);
+    length = std::min(length, slack * equation.model.duration() / least_substeps_per_run);
   std::vector<double> starts = run.schedule.changes({time, time + length});
   starts.insert(starts.begin(), time);
   for (const double start : starts)
     if (start < time + length)
-      length = std::min(length, std::max(start - time, 2 * run.schedule.at(start).duration));
+      length =
+          std::min(length, std::max(start - time, 2 * slack * run.schedule.at(start).duration));
   return length;
 }
 
@@ -236,6 +239,12 @@ void RungeKutta::advance(const Interval span) {
   bool is_first = next_length == 0;
   if (is_first)
     next_length = whole;
+  if (is_first || std::ranges::any_of(equation.model.coefficients_in_time(), [](const auto *field) {
+        return !field->traits.steady && !field->traits.continuous;
+      }))
+    if (const double crossing = equation.rates().crossing;
+        crossing * next_length > most_first_crossings)
+      next_length = rounded(most_first_crossings / crossing);
   start();
   for (double time = span.lower; time < span.upper && !evolution.has_overflowed();) {
     const double time_left = span.upper - time;
@@ -252,7 +261,7 @@ void RungeKutta::advance(const Interval span) {
         estimate_over_error *
         std::max(length / whole, 0.5 / static_cast<double>(evolution.n_substeps + 10));
     allowed = share * run.allowed();
-    take_stages(tableau, time, length, share_of_solver * allowed);
+    take_stages(tableau, time, length, share_of_solver * run.accuracy.solver_tightening * allowed);
     const double norm = equation.norm(values);
     const double error = error_of(tableau, time, length);
     allowed = share * run.accuracy.allowed(std::max(evolution.largest_norm, std::min(norm, 1e140)));
@@ -267,7 +276,7 @@ void RungeKutta::advance(const Interval span) {
     accept(tableau, length);
     time = length == time_left ? span.upper : time + length;
     run.note_norm(norm);
-    evolution.time_error += error / estimate_over_error * margin_of_order;
+    evolution.time_error += error / estimate_over_error;
     if (run.observe)
       run.observe(time, evolution.values);
     const bool keeps_factors =

@@ -16,6 +16,9 @@ constexpr int most_with_symmetric_jacobi = 150;
 constexpr int most_with_jacobi = 20;
 constexpr int most_with_ilu = 100;
 constexpr int most_with_multigrid = 3000;
+/// Of GMRES. The long one costs more in orthogonalization than it saves, unless the system is hard.
+constexpr unsigned short_basis = 12;
+constexpr unsigned long_basis = 30;
 
 /// Guards the promise. A small preconditioned residual may hide a smooth error that the first
 /// iterations have not yet met, so it must also have fallen by this factor.
@@ -64,7 +67,11 @@ SolverOutcome IterativeSolver::iterate(const NodeVector &right_hand_side, NodeVe
 
   SolverOutcome outcome;
   double first = 0;
-  KrylovTask task = {iteration.is_symmetric, {}, {}, {}};
+  KrylovTask task = {iteration.is_symmetric,
+                     {},
+                     {},
+                     {},
+                     iteration.most_iterations > most_with_ilu ? long_basis : short_basis};
   task.matrix = [&](const double *scaled, double *product) {
     for (std::int32_t i = 0; i < n; ++i)
       in[i] = inverse_roots[i] * scaled[i];

@@ -13,9 +13,6 @@ namespace {
 
 using Vector = dealii::LinearAlgebra::distributed::Vector<double>;
 
-/// A longer basis costs more in orthogonalization than it saves in iterations.
-constexpr unsigned gmres_basis = 24;
-
 struct Operator {
   void vmult(Vector &out, const Vector &in) const { map(in.begin(), out.begin()); }
   const LinearMap &map;
@@ -52,7 +49,7 @@ void solve_by_krylov(const NodeNumbering &numbering, const KrylovTask &task, Nod
         .solve(matrix, solution, right_hand_side, preconditioner);
   } else {
     using Gmres = dealii::SolverGMRES<Vector>;
-    Gmres(control, memory, Gmres::AdditionalData(gmres_basis))
+    Gmres(control, memory, Gmres::AdditionalData(task.basis_size))
         .solve(matrix, solution, right_hand_side, preconditioner);
   }
   std::copy_n(solution.begin(), numbering.n_owned, vector.begin());

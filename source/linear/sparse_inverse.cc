@@ -119,6 +119,7 @@ struct SparseInverse::Trilinos {
     if (method == Method::factorization) {
       problem.emplace(matrix.get(), &out, &in);
       factors.emplace(*problem);
+      factors->SetUseTranspose(true);
       return factors->SymbolicFactorization() == 0 && factors->NumericFactorization() == 0;
     }
     if (method == Method::incomplete_factorization) {
@@ -180,6 +181,10 @@ SparseInverse::SparseInverse(const Space &space, const std::vector<bool> &is_unk
   global_numbers.reserve(unknowns.size());
   for (const std::int32_t node : unknowns)
     global_numbers.push_back(static_cast<int>(global[node]));
+  // KLU substitutes faster by columns, which it does for the transpose of what Epetra holds.
+  if (method == Method::factorization)
+    for (MatrixEntry &entry : entries)
+      std::swap(entry.row, entry.column);
   trilinos->assemble(Rows(static_cast<int>(unknowns.size()), numbers, std::move(entries)),
                      global_numbers);
   Epetra_Object::SetTracebackMode(0); // The library prints nothing.

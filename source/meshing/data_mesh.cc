@@ -14,8 +14,6 @@ namespace {
 
 /// Data with more breaks than this are left to refinement, which only finds those that matter.
 constexpr double most_trees_for_breaks = 4096;
-/// A slender box starts with at most so many times more slabs along than across, by dimension.
-constexpr std::array<double, 4> most_slenderness = {1, 1, 8, 2};
 /// What is narrow leaves a narrow trail, which slabs follow better than split cells. By dimension.
 constexpr std::array<double, 4> slab_preference = {1, 100, 8, 25};
 /// The nodes of a cell lie at most this over their degree apart.
@@ -71,15 +69,13 @@ Cuts DataMesh::planes_of_data(const Interval span, const bool with_initial_value
              : given_planes();
 }
 
-SharedCells DataMesh::coarsest(const int n_slabs, const Point &lengths) const {
+SharedCells DataMesh::coarsest(const Point &n_slabs) const {
   if (limits.may_cut) {
-    const double shortest = std::ranges::min(std::span(lengths).first(model.dimension));
     const Cuts given = given_planes();
     Cuts cuts;
     double n_trees = 1;
     for (int d = 0; d < model.dimension; ++d) {
-      const double wanted =
-          std::round(n_slabs * std::min(lengths[d] / shortest, most_slenderness[model.dimension]));
+      const double wanted = std::round(n_slabs[d]);
       const double n_given = std::max(static_cast<double>(given[d].size()) - 1, 1.0);
       const double per_given = std::ceil(wanted / n_given);
       const Region &box = model.geometry->bounding_box();
@@ -102,7 +98,7 @@ Refinement DataMesh::resolving(SharedCells mesh, const Cuts &planes, const Inter
     Cuts cuts;
     for (int d = 0; d < model.dimension; ++d)
       cuts[d] = with_planes((*old)[d], planes[d]);
-    if (cuts != *old)
+    if (cuts = refinement.graded(cuts); cuts != *old)
       if (SharedCells plan = refinement.with_cuts(*mesh, cuts);
           fits_limit(plan, limits, context.spaces))
         mesh = std::move(plan);

@@ -21,7 +21,7 @@ constexpr std::array<double, 4> most_pieces = {0, 6, 4, 3};
 constexpr std::array<int, 4> most_grading = {0, 4, 3, 2};
 /// An error is graded towards if it is this rough and one-sided.
 constexpr double least_decay_to_grade = 0.42;
-constexpr double least_lean_to_grade = 0.75;
+constexpr double least_lean_to_grade = 0.55;
 /// Of the squares. What is not resolved at all looks rough too, and thin cells would make it stiff.
 constexpr double most_excess_to_grade = 1e5;
 /// By which a graded slab lowers the square of a singularity's error.
@@ -31,6 +31,13 @@ constexpr double layers_per_slab = 8;
 /// Cells that are split must hold less than this share of the errors for slabs to be tried.
 constexpr double most_share_of_split_cells = 0.3;
 constexpr double growth_by_balance = 1.5;
+/// Slabs that are merged while others are cut stay this far below them in the squares, as the error
+/// may gather at one end.
+constexpr double level_for_merging = 0.3;
+constexpr double least_pieces = 0.3;
+/// The margin of an estimate falls with its error, which adds to the order.
+constexpr double order_of_margin = 2;
+constexpr double order_per_decay = 4.5;
 
 bool is_graded(const CellError &error, const int d) {
   return error.decay[d] > least_decay_to_grade && std::abs(error.lean[d]) > least_lean_to_grade;
@@ -76,8 +83,9 @@ struct DirectedRefinement::SlabErrors {
 
 // Errors fall at the full order only once the modes do.
 double DirectedRefinement::order_for(const double decay) const {
-  return decay > 0 ? std::clamp(1 - 3.6 * std::log(decay), 1.5, std::max(1.5, 1.0 * style.order))
-                   : style.order;
+  return decay > 0
+             ? std::clamp(1 - order_per_decay * std::log(decay), 1.5, order_of_margin + style.order)
+             : style.order;
 }
 
 DirectedRefinement::SlabErrors
@@ -115,8 +123,8 @@ DirectedRefinement::errors_of_slabs(const CellList &mesh,
 
 // The fewest slabs give a sum if all have the same error θ. One with the error e and the order q
 // then becomes (e/θ)^(1/(2q + 1)) slabs.
-Cuts DirectedRefinement::finer_cuts(const Cuts &cuts, const SlabErrors &slabs,
-                                    const double allowed) const {
+Cuts DirectedRefinement::finer_cuts(const Cuts &cuts, const SlabErrors &slabs, const double allowed,
+                                    const bool may_merge) const {
   double largest = 0;
   for (const auto &along : slabs.along)
     for (const CellError &slab : along)
@@ -142,13 +150,23 @@ Cuts DirectedRefinement::finer_cuts(const Cuts &cuts, const SlabErrors &slabs,
     for (std::size_t i = 0; i < wishes.size(); ++i) {
       const CellError &slab = slabs.along[d][i];
       const double room = (cuts[d][i + 1] - cuts[d][i]) / thinnest_slab(cuts[d]);
+      if (slab.sum() <= level && may_merge && style.widest[d] > 0)
+        wishes[i].pieces = std::min(
+            1.0,
+            rounded(std::max({std::pow(slab.sum() / (level_for_merging * std::min(level, allowed)),
+                                       1.0 / (2 * style.order + 1)),
+                              least_pieces, (cuts[d][i + 1] - cuts[d][i]) / style.widest[d]})));
       if (slab.sum() <= level || room < most_pieces[1] / std::pow(grading_ratio, most_grading[1]))
         continue;
+      // The tail of a front looks like a layer too, but only a boundary or a jump holds one.
+      const std::size_t end = slab.lean[0] < 0 ? i : i + 1;
+      const bool is_held =
+          end == 0 || end == wishes.size() || std::ranges::binary_search(kept[d], cuts[d][end]);
       // What is far above the level at which this pass stops is taken further down.
       const double goal = std::min(level, std::max(allowed / 8, level * least_share_of_largest));
       if (!style.is_bold) {
         wishes[i].pieces = 2;
-      } else if (is_graded(slab, 0) &&
+      } else if (is_held && is_graded(slab, 0) &&
                  (slab.depth[0] < 1 || slab.sum() < most_excess_to_grade * allowed)) {
         const double for_layer =
             std::log(layers_per_slab * slab.depth[0]) / std::log(grading_ratio);
@@ -165,7 +183,7 @@ Cuts DirectedRefinement::finer_cuts(const Cuts &cuts, const SlabErrors &slabs,
     }
     finer[d] = planes_for(cuts[d], wishes, kept[d]);
   }
-  return finer;
+  return graded(finer);
 }
 
 std::vector<Cell> DirectedRefinement::wanted_cells(const CellList &mesh,
@@ -192,6 +210,12 @@ std::vector<Cell> DirectedRefinement::wanted_cells(const CellList &mesh,
       wanted.push_back(inner = inner.child(corner));
   }
   return wanted;
+}
+
+Cuts DirectedRefinement::graded(Cuts cuts) const {
+  for (int d = 0; model.has_diffusion() && d < model.dimension; ++d)
+    cuts[d] = with_gentle_grading(cuts[d]);
+  return cuts;
 }
 
 SharedCells DirectedRefinement::with_cuts(const CellList &mesh, const Cuts &cuts) const {
@@ -241,10 +265,12 @@ Refinement DirectedRefinement::finer(const CellList &mesh, const std::span<const
   const SlabErrors slabs = may_cut ? errors_of_slabs(mesh, errors) : SlabErrors{{}, open};
   if (slabs.of_split_cells < most_share_of_split_cells * open) {
     const Cuts &old = *mesh.geometry().cuts();
-    const Cuts cuts = finer_cuts(old, slabs, allowed - std::min(slabs.of_split_cells, allowed / 2));
+    const Cuts cuts = finer_cuts(old, slabs, allowed - std::min(slabs.of_split_cells, allowed / 2),
+                                 mesh.finest_level() == 0);
     // Slabs may go further in one pass, so the two are compared at halving.
     const DirectedRefinement halving(model, limits, spaces, {style.order}, kept);
-    const double in_slabs = n_trees_of(halving.finer_cuts(old, slabs, allowed)) - n_trees_of(old);
+    const double in_slabs =
+        n_trees_of(halving.finer_cuts(old, slabs, allowed, false)) - n_trees_of(old);
     const double by_splitting = growth_by_balance * (power(2, model.dimension) - 1) *
                                 global_sum(communicator, wanted.size());
     if (cuts != old && n_trees_of(cuts) <= most_trees &&
@@ -293,7 +319,7 @@ SharedCells DirectedRefinement::coarser(const CellList &mesh,
     }
     cuts[d] = planes_for(old[d], wishes, kept[d]);
   }
-  return with_cuts(mesh, cuts);
+  return with_cuts(mesh, graded(cuts));
 }
 
 } // namespace adelm

@@ -12,8 +12,10 @@ namespace {
 
 /// Continuity costs about this factor on the squared error of the best polynomials.
 constexpr double cost_of_continuity = 1.5;
-/// New planes mean new samples in all cells, so they must save half of the cells.
+/// New planes mean new samples in all cells, so they must save half of the cells, unless the mesh
+/// is to be solved on with diffusion.
 constexpr double slab_preference = 0.5;
+constexpr double slab_preference_with_diffusion = 2.5;
 /// A cell with less than this share of the mean error can do without the split at kinks, which
 /// catches the waves that plain quadrature lets grow once they come near the mean.
 constexpr double share_without_split = 0.02;
@@ -26,10 +28,13 @@ MeshBuilder::MeshBuilder(Context &context, const StepPlan &plan, Witnesses carri
     : witnesses(std::move(carried)),
       sampler(std::in_place, context, plan, coarsest->shared_geometry()), mesh(std::move(coarsest)),
       context(context), limits(given_limits), budget(std::move(budget)),
-      refinement(
-          context.model, limits, context.spaces,
-          {plan.element->degree + 1, false, context.model.dimension > 1 ? slab_preference : 0},
-          std::move(kept)) {
+      refinement(context.model, limits, context.spaces,
+                 {plan.element->degree + 1, false,
+                  context.model.dimension == 1 ? 0
+                  : context.model.has_diffusion() && plan.step() > 0
+                      ? slab_preference_with_diffusion
+                      : slab_preference},
+                 std::move(kept)) {
   const Timings::Scope scope(context.timings, "mesh");
   meet_demands();
   build();

@@ -12,6 +12,8 @@ namespace {
 constexpr double most_pieces_to_merge = 0.6;
 /// A plane that comes within this share of a slab replaces the slab's own.
 constexpr double share_to_replace = 0.25;
+/// Guards the promise: the first node of the wider slab then lies within about two thin ones.
+constexpr double most_ratio_of_neighbours = 24;
 
 enum class Kind { fewer, same, more, graded };
 
@@ -70,6 +72,20 @@ std::vector<double> planes_for(const std::span<const double> planes,
     for (int i = 1; i <= grading; ++i)
       result.push_back(planes[end] - width * std::pow(grading_ratio, i));
     result.push_back(planes[end]);
+  }
+  return result;
+}
+
+std::vector<double> with_gentle_grading(const std::span<const double> planes) {
+  std::vector<double> result(planes.begin(), planes.end());
+  for (int direction = 0; direction < 2; ++direction) {
+    for (std::size_t i = 1; i + 1 < result.size(); ++i) {
+      const double thin = result[i] - result[i - 1];
+      if ((result[i + 1] - result[i]) / thin > most_ratio_of_neighbours)
+        result.insert(result.begin() + static_cast<std::ptrdiff_t>(i + 1),
+                      result[i] + most_ratio_of_neighbours / 3 * thin);
+    }
+    std::ranges::reverse(result);
   }
   return result;
 }

@@ -91,6 +91,10 @@ Point widths_of(const Feature &feature, const Evaluator &field, const Model &mod
   Point widths = {};
   for (int d = 0; d < model.dimension; ++d) {
     widths[d] = feature.width * stretch[d];
+    if (!feature.is_narrow[d]) {
+      widths[d] = model.extent(d);
+      continue;
+    }
     PointList line;
     line.push_back(feature.position);
     for (double offset = 2 * widths[d]; offset > 0 && offset < model.extent(d); offset *= 2)

@@ -1,5 +1,6 @@
 #include <adelm/schemes/margin.h>
 
+#include <adelm/collocation/vanishing_walls.h>
 #include <adelm/parallel/collective.h>
 
 #include <algorithm>
@@ -13,12 +14,15 @@ namespace {
 // All these guard the promise.
 /// On the factor that the worst singularity would need.
 constexpr double safety = 1.3;
-/// A ratio r that is predicted from the modes gives the margin 3 r + 20 r². Smooth solutions have
+/// A ratio r that is predicted from the modes gives the margin 1.5 r + 22 r². Smooth solutions have
 /// about r/2, and beyond r = 0.2 the modes cannot tell a singularity from what is merely
 /// unresolved.
-constexpr double linear_safety = 3;
-constexpr double quadratic_safety = 20;
-constexpr double least_margin = 0.02;
+constexpr double linear_safety = 1.5;
+constexpr double quadratic_safety = 22;
+constexpr double least_margin = 0.01;
+/// A faint jump or singularity beneath a smooth part shows only once it outweighs the last mode,
+/// which is about √r of the distance.
+constexpr double hidden_safety = 1.2;
 /// The twin's paths and data are only 5 to 8 times worse, and their errors are smooth.
 constexpr double least_smooth_margin = 0.25;
 
@@ -26,6 +30,10 @@ constexpr double least_smooth_margin = 0.25;
 /// materials meet.
 constexpr double exponent_in_box = 0.5;
 constexpr double exponent_at_corner = 1.0 / 3;
+
+/// A wall at which diffusion vanishes pollutes with the exponent (1 − α)/2. Beyond α = 1 its value
+/// has no effect, which solutions learn only as the logarithm of the size of the cells.
+constexpr double least_exponent_at_wall = 0.03;
 
 constexpr int n_probes = 8;
 
@@ -87,7 +95,8 @@ int twin_degree(const int degree) {
 }
 
 // Kellogg's solution for four blocks with the contrast κ has tan(πλ/2) = 2√κ/(κ − 1).
-double least_singular_exponent(const Space &space, const double time) {
+double least_singular_exponent(const NodalEquation &equation, const double time) {
+  const Space &space = equation.space;
   const Model &model = space.model;
   double exponent = model.is_box || model.dimension == 1 ? exponent_in_box : exponent_at_corner;
   double contrast = 1;
@@ -98,8 +107,11 @@ double least_singular_exponent(const Space &space, const double time) {
       model.with_fields([&] { of_field = largest_contrast(space, *field, time); });
       contrast *= global_max(model.communicator, of_field);
     }
-  return std::min(exponent,
-                  2 / std::numbers::pi * std::atan2(2 * std::sqrt(contrast), contrast - 1));
+  const double at_walls = global_max(
+      model.communicator,
+      power_at_vanishing_walls(equation.batches, equation.motion.places, equation.terms));
+  return std::min({exponent, std::max((1 - at_walls) / 2, least_exponent_at_wall),
+                   2 / std::numbers::pi * std::atan2(2 * std::sqrt(contrast), contrast - 1)});
 }
 
 TwinDistance distance_between(const Space &space, NodeVector &values, const Space &other,
@@ -155,7 +167,9 @@ double margin_of_twins(const int degree, const double singular_exponent, const E
     return worst;
   const auto margin_for = [&](double ratio, const double least) {
     ratio *= degree - other == 1 ? 2 : 1;
-    return std::clamp(ratio * (linear_safety + quadratic_safety * ratio), least, worst);
+    return std::clamp(std::max(ratio * (linear_safety + quadratic_safety * ratio),
+                               hidden_safety * ratios.may_hide * std::sqrt(ratio)),
+                      least, worst);
   };
   const double smooth_share = std::min(std::pow(distance.smooth / distance.whole, 2), 1.0);
   return std::sqrt(std::lerp(

@@ -14,7 +14,7 @@ namespace {
 
 // These only save time.
 /// A step ends before its mesh is strained or turned by more than these.
-constexpr double most_strain = 1.5;
+constexpr double most_strain = 0.6;
 constexpr double most_turn = 10;
 constexpr int most_doublings_of_absence = 20;
 

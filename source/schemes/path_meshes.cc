@@ -18,6 +18,8 @@ constexpr double finest_sketch = 1e-4;
 constexpr std::int64_t cells_of_sketch = 750;
 constexpr std::int64_t cells_of_feature = 50;
 constexpr double accuracy_of_norm = 0.1;
+/// A slender box starts with at most so many times more slabs along than across, by dimension.
+constexpr std::array<double, 4> most_slenderness = {1, 1, 8, 2};
 
 } // namespace
 
@@ -40,13 +42,19 @@ PathMeshes::PathMeshes(Context &context, const int degree)
     : element(Element::of(context.model.dimension, degree)),
       limits(context.model, context.settings, degree), context(context), data(context, limits) {}
 
-int PathMeshes::n_slabs() const {
-  return element.dimension == 1 ? 16 : element.degree >= (element.dimension == 2 ? 4 : 3) ? 4 : 8;
+Point PathMeshes::n_slabs(const Point &lengths) const {
+  const int dimension = element.dimension;
+  const int least = dimension == 1 ? 16 : element.degree >= (dimension == 2 ? 4 : 3) ? 4 : 8;
+  const double shortest = std::ranges::min(std::span(lengths).first(dimension));
+  Point counts = {};
+  for (int d = 0; d < dimension; ++d)
+    counts[d] = least * std::min(lengths[d] / shortest, most_slenderness[dimension]);
+  return counts;
 }
 
 MeshBuilder PathMeshes::sketch(const StepPlan &plan, const RunState &state,
                                const double tolerance) {
-  const SharedCells first = data.coarsest(n_slabs());
+  const SharedCells first = data.coarsest(n_slabs({1, 1, 1}));
   MeshLimits smaller = limits;
   smaller.most_cells = std::min(
       limits.most_cells,
@@ -76,7 +84,7 @@ MeshBuilder PathMeshes::build(const StepPlan &plan, const RunState &state,
     for (int d = 0; d < model.dimension; ++d)
       lengths[d] =
           model.extent(d) * model.metric(model.geometry->bounding_box().lower)[d] / units[d];
-    coarsest = data.coarsest(n_slabs(), lengths);
+    coarsest = data.coarsest(n_slabs(lengths));
     model.hold({plan.task.levels.back().time, plan.task.time});
   }
   return {context,

@@ -5,6 +5,13 @@
 
 namespace adelm {
 
+namespace {
+
+/// Guards the promise: without a mass term, an iteration's error can be far above its residual.
+constexpr double share_of_solver = 1e-3;
+
+} // namespace
+
 void SteadyScheme::check(const RunState &state) {
   const Interval end = {model.end_time, model.end_time};
   model.hold(end);
@@ -35,8 +42,10 @@ Trial SteadyScheme::attempt(const RunState &old, const Interval step, const Allo
 void SteadyScheme::evolve(Collocation &system, const TimeLevel & /*level*/, const Interval step,
                           const TimeAccuracy &accuracy, TailRecorder *tails, Evolution &evolution) {
   const Timings::Scope scope(context.timings, "linear systems");
-  system.solve_steady(step.upper, {accuracy.absolute, std::max(accuracy.relative, 1e-13)},
-                      evolution);
+  system.solve_steady(
+      step.upper,
+      {share_of_solver * accuracy.absolute, std::max(share_of_solver * accuracy.relative, 1e-13)},
+      evolution);
   if (tails != nullptr)
     tails->record(step.upper, evolution.values);
 }

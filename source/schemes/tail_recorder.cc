@@ -18,6 +18,43 @@ constexpr double most_looks = 400;
 constexpr double singular_decay = 0.45;
 constexpr double most_pollution = 1e4;
 
+/// Beyond this Péclet number of a cell, slowly decaying modes are wiggles that the flow brought.
+constexpr double most_singular_peclet = 30;
+
+double at_centre(const NodalEquation &equation, const NodeArray &array, const std::size_t cell) {
+  return array.empty() ? 0 : array[equation.batches.at(cell, equation.space.element.n_nodes / 2)];
+}
+
+/// ε/h² along a direction.
+double rate_of_diffusion(const NodalEquation &equation, const std::size_t cell, const int d) {
+  return at_centre(equation, equation.terms.diffusion[d][d], cell) /
+         at_centre(equation, equation.masses, cell);
+}
+
+/// A singularity that spreads needs diffusion; and the boundary, a point source or a jump.
+bool may_be_singular(const NodalEquation &equation, const std::size_t cell, const int d) {
+  const Model &model = equation.model;
+  if (std::abs(at_centre(equation, equation.terms.convection[d], cell)) >
+      most_singular_peclet * at_centre(equation, equation.terms.diffusion[d][d], cell))
+    return false;
+  bool may = !model.point_sources.empty();
+  for (const Coefficient *field : {&model.diffusivity, &model.capacity, &model.velocity})
+    may = may || !(field->traits.continuous || field->traits.uniform);
+  for (int face = 0; face < 2 * model.dimension; ++face)
+    may = may || equation.space.map.boundary_id(equation.space.cell(cell), face) >= 0;
+  return may;
+}
+
+/// A line has no corners, and its cells end at the breaks of the data.
+bool stays_smooth(const Model &model) {
+  return model.dimension == 1 &&
+         std::ranges::all_of(std::array{&model.velocity, &model.diffusivity, &model.reaction,
+                                        &model.source, &model.capacity},
+                             [](const Coefficient *field) {
+                               return field->traits.uniform || field->traits.smooth_between_breaks;
+                             });
+}
+
 } // namespace
 
 TailRecorder::TailRecorder(const NodalEquation &equation, const int lower_degree,
@@ -42,11 +79,7 @@ void TailRecorder::record(const double time, NodeVector &values) {
   for (std::size_t c = 0; c < errors.size(); ++c)
     for (int d = 0; d < batches.element.dimension; ++d) {
       const Spectrum &spectrum = spectra[c][d];
-      const NodeArray &diffusion = equation.terms.diffusion[d][d];
-      const std::size_t node = batches.at(c, batches.element.n_nodes / 2);
-      const double rate = diffusion.empty()
-                              ? 0
-                              : wave_number * wave_number * diffusion[node] / equation.masses[node];
+      const double rate = wave_number * wave_number * rate_of_diffusion(equation, c, d);
       const double square = volumes[c] * spectrum.above(lower_degree) /
                             std::pow(1 + rate * std::max(step.upper - time, 0.0), 2);
       if (const double undamped = volumes[c] * spectrum.above(lower_degree);
@@ -80,7 +113,7 @@ void TailRecorder::explain(const double distance) {
     for (int d = 0; d < equation.model.dimension; ++d) {
       if (is_blank)
         errors[c].squares[d] = volumes[c];
-      else if (errors[c].decay[d] > singular_decay)
+      else if (errors[c].decay[d] > singular_decay && may_be_singular(equation, c, d))
         errors[c].squares[d] *= std::min(pollution, totals[1] / volumes[c]);
       sum += errors[c].squares[d];
     }
@@ -90,17 +123,32 @@ void TailRecorder::explain(const double distance) {
       square *= factor;
 }
 
+// What spreads from a singularity goes with the square of its error in energy.
 ErrorRatios TailRecorder::error_ratios() const {
   const int n_modes = equation.batches.element.degree - lower_degree;
-  std::array<double, 4> sums = {0, 0, history[0], history[1]};
-  for (const CellError &error : errors)
+  const double decay_time =
+      std::pow(std::numbers::pi * lower_degree / 2, 2) * (step.upper - step.lower);
+  std::array<double, 7> sums = {0, 0, history[0], history[1], 0, 0, 0};
+  for (std::size_t c = 0; c < errors.size(); ++c)
     for (int d = 0; d < equation.model.dimension; ++d) {
-      sums[0] += error.squares[d];
-      sums[1] += error.squares[d] * std::pow(error.decay[d], 2 * n_modes);
+      const double square = errors[c].squares[d];
+      const double share = std::pow(errors[c].decay[d], 2 * n_modes);
+      const double energy = square * rate_of_diffusion(equation, c, d);
+      sums[0] += square;
+      sums[1] += square * share;
+      sums[4] += energy;
+      sums[5] += may_be_singular(equation, c, d) ? energy * share : 0;
+      sums[6] += square * std::exp(-2 * decay_time * rate_of_diffusion(equation, c, d));
     }
   global_sum(equation.model.communicator, sums);
-  return {sums[0] > 0 ? std::sqrt(sums[1] / sums[0]) : 0,
-          sums[2] > 0 ? std::sqrt(sums[3] / sums[2]) : 0};
+  const auto ratio = [&](const int i) {
+    return sums[i] > 0 ? std::sqrt(sums[i + 1] / sums[i]) : 0;
+  };
+  if (!stays_smooth(equation.model))
+    return {ratio(0), std::max(ratio(2), ratio(4))};
+  // What was rough at the start lasts only as far as diffusion leaves it.
+  return {ratio(0), ratio(2),
+          sums[0] > 0 && !equation.model.steady ? std::sqrt(sums[6] / sums[0]) : 0};
 }
 
 } // namespace adelm

@@ -15,8 +15,22 @@ constexpr double least_saving = 0.3;
 
 } // namespace
 
+Point TwinScheme::widest_slabs(const RunState &state) const {
+  const int least = (least_nodes_per_side - 1) / degree_of(state) + 1;
+  Point widths = {};
+  for (int d = 0; d < model.dimension; ++d) {
+    const double searched = model.length() * context.scales.stretch[d];
+    widths[d] = model.extent(d) / std::round(least * std::max(model.extent(d) / searched, 1.0));
+  }
+  return widths;
+}
+
 SharedCells TwinScheme::coarsest(const RunState &state) const {
-  return data.coarsest((least_nodes_per_side - 1) / degree_of(state) + 1);
+  const Point widths = widest_slabs(state);
+  Point counts = {};
+  for (int d = 0; d < model.dimension; ++d)
+    counts[d] = model.extent(d) / widths[d];
+  return data.coarsest(counts);
 }
 
 Refinement TwinScheme::standing_mesh(const RunState &state, const Interval step) {

@@ -30,24 +30,27 @@ constexpr double most_error_over_tails = 6;
 
 // These only save time.
 /// Shares of what a step may add.
-constexpr double for_substeps = 0.08;
+constexpr double for_substeps = 0.15;
 constexpr double for_data = 0.02;
 constexpr double for_mass = 0.1;
 constexpr double for_doubt = 0.55;
 /// A new mesh aims below what it must reach, since a further pass costs more than a finer mesh.
 constexpr double aimed_share = 0.65;
+/// A step that has nearly fitted may take this share of what was kept for later ones.
+constexpr double for_near_miss = 0.4;
 /// Whatever earlier steps have left, a step may add this share of the whole.
 constexpr double least_increment = 0.04;
 constexpr double most_used_by_earlier = 0.9;
 constexpr double tightest_substeps = 1e-6;
+constexpr int usual_passes = 5;
 constexpr int most_passes = 60;
 constexpr int most_mass_passes = 3;
+constexpr double solver_tightening_for_mass = 0.01;
 /// Meshes that overflow so often in a row show growth that is the problem's own.
 constexpr int most_overflows = 3;
 
 int choose_degree(const Context &context) {
-  const int wanted = context.model.dimension == 3 && context.settings.tolerance > 3e-3 ? 5 : 6;
-  return context.settings.degree.value_or(degree_for_coarse_mesh(context.model, wanted, 3));
+  return context.settings.degree.value_or(degree_for_coarse_mesh(context.model, highest_degree, 3));
 }
 
 /// What the two twins build on. After another scheme there is only the solution.
@@ -114,11 +117,14 @@ int TwinScheme::degree_of(const RunState &state) const {
 DirectedRefinement TwinScheme::refinement_for(const RunState &state) {
   // Hanging nodes cost time, and a mesh that has some no longer follows layers well.
   constexpr double slab_preference = 2.5;
+  // Later passes only cut, so that they come to an end.
+  constexpr int most_merging_passes = 4;
   const int degree = degree_of(state);
   return {model,
           limits,
           context.spaces,
-          {std::min(degree, twin_degree(degree)) + 1, true, slab_preference},
+          {std::min(degree, twin_degree(degree)) + 1, true, slab_preference,
+           state.proposal.n_passes < most_merging_passes ? widest_slabs(state) : Point{}},
           planes};
 }
 
@@ -140,7 +146,9 @@ TimeAccuracy TwinScheme::time_accuracy(const RunState &state, const Allowance &a
                     state.proposal.time_tightening,
           context.settings.time_order.value_or(highest_time_order),
           longest_substep() * std::pow(state.proposal.time_tightening, 0.25),
-          is_twin ? twin_first_share : 1};
+          is_twin ? twin_first_share : 1,
+          is_twin ? std::pow(twin_looseness, 0.25) : 1,
+          std::pow(solver_tightening_for_mass, state.proposal.n_mass_passes)};
 }
 
 void TwinScheme::evolve(Collocation &system, const TimeLevel &level, const Interval step,
@@ -167,12 +175,16 @@ TwinScheme::Twins TwinScheme::solve(const RunState &state, const Interval step,
   const double signal = allowed.is_scale_given && state.statistics.norm > allowed.scale
                             ? allowed.scale / state.statistics.norm
                             : 1;
+  // Errors of the data do not fall with the size of the cells, and may be why passes go on.
+  const double data_tightening =
+      std::pow(0.25, std::clamp(state.proposal.n_passes - usual_passes, 0, 12));
   Twins twins = {step, {}, {}, {}};
   Allowance known = allowed;
   for (const int which : {0, 1}) {
     const bool is_twin = which == 1;
-    const DataReading reading = {
-        for_data * allowed.tolerance * signal * (is_twin ? twin_looseness : 1), is_twin};
+    const DataReading reading = {for_data * data_tightening * allowed.tolerance * signal *
+                                     (is_twin ? twin_looseness : 1),
+                                 is_twin};
     const auto space = context.spaces.on(plan, degrees[which]);
     const Timings::Scope scope(context.timings, "coefficients");
     Collocation &system = *(twins.systems[which] = system_on(space, is_twin, reading, state));
@@ -201,7 +213,7 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   found.norm = std::min(solution.largest_norm, twin.largest_norm + found.distance);
   twins.tails->explain(found.distance);
   found.margin =
-      margin_of_twins(space.element.degree, least_singular_exponent(space, twins.step.upper),
+      margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
                       twins.tails->error_ratios(), distance);
   found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins);
   found.of_time = std::min(solution.time_error, most_time_error * found.distance);
@@ -414,7 +426,8 @@ Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowa
   }
 
   const Estimate found = estimate(twins, state, allowed);
-  const bool fits = found.total() <= found.due;
+  const bool fits =
+      found.total() <= std::lerp(found.due, found.due / allowed.share_due, for_near_miss);
   const double allowed_doubt =
       std::max(for_doubt * found.due - carried_doubt(state),
                for_doubt * increment_of(allowed, found.norm) * allowed.share_of_run);

@@ -103,6 +103,16 @@ TEST(Slabs, ShrinkGeometricallyTowardsALayer) {
     EXPECT_NEAR(planes[i], std::pow(grading_ratio, 4 - i), 1e-3);
 }
 
+TEST(Slabs, WidenGentlyOnBothSidesOfAThinOne) {
+  const std::vector<double> given = {0, 0.5, 0.5 + 1e-6, 1};
+  const std::vector<double> planes = with_gentle_grading(given);
+  EXPECT_TRUE(std::ranges::includes(planes, given));
+  EXPECT_LT(planes.size(), 20U);
+  for (std::size_t i = 2; i < planes.size(); ++i)
+    EXPECT_LT(std::abs(std::log((planes[i] - planes[i - 1]) / (planes[i - 1] - planes[i - 2]))),
+              std::log(25));
+}
+
 // With errors e and ρ·e of the same shape, the distance is (1 − ρ)·e.
 TEST(Margin, CoversThePollutionOfASingularity) {
   for (int degree = 1; degree <= 6; ++degree)

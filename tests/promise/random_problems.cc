@@ -103,7 +103,8 @@ TEST_P(Promise, ErrorIsBelowEstimateAndEstimateBelowTolerance) {
     scale = std::max({scale, many.distance(time), 1e-200});
     solver.advance_to(time);
     const Statistics &now = solver.statistics();
-    error = std::max(error, many.distance(time, solver.values_at(many.points)) / scale);
+    const double last_error = many.distance(time, solver.values_at(many.points)) / scale;
+    error = std::max(error, last_error);
     estimate = std::max(estimate, now.estimated_error.value_or(0));
     double rest = initial_mass - (problem.steady_state ? 0 : now.mass);
     for (const double entry : {now.mass_from_boundary, now.mass_from_source, now.mass_from_reaction,
@@ -113,6 +114,9 @@ TEST_P(Promise, ErrorIsBelowEstimateAndEstimateBelowTolerance) {
           {largest_entry, std::abs(entry), std::abs(now.mass), std::abs(initial_mass), 1e-200});
     }
     unexplained = std::max(unexplained, std::abs(rest) / largest_entry);
+    if (from_environment("ADELM_SEEDS", 0) == 1)
+      fmt::print("at {}: error {:.2e}, estimate {:.2e}, mass {:.3e} of which {:.3e} unexplained\n",
+                 time, last_error, now.estimated_error.value_or(0), now.mass, rest);
   }
   fmt::print("case,{},{},{},{},{:.2e},{:.2e},{:.2e},{:.1e},{},{},{:.2f},{}\n", GetParam(),
              known.family, problem.dimension, known.n_outputs, known.settings.tolerance, error,

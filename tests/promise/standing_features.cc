@@ -159,6 +159,69 @@ TEST(Jumps, OfTheConditionLeaveASingularCorner) {
   expect_promise(problem, 1e-3);
 }
 
+// The cells that the first output has graded towards the jump are merged later.
+TEST(Jumps, SpreadIntoWiderCells) {
+  Problem problem = on_unit_line("0", "erfc((x-0.45)/sqrt(2.4e-6*t+1e-30))/2");
+  problem.initial_value = Expression{"x < 0.45"};
+  problem.diffusivity = 6e-7;
+  expect_promise(problem, 1.3e-3, 5);
+}
+
+TEST(Jumps, ThatAreFaintAreSeenBeneathAWave) {
+  Problem problem = on_unit_line(
+      "0.1", "cos(3*(x-0.1*t))*exp(-9e-7*t) + 2e-4*erfc((x-0.3-0.1*t)/sqrt(4e-7*t+1e-30))/2");
+  problem.initial_value = Expression{"cos(3*x) + 2e-4*(x < 0.3)"};
+  problem.diffusivity = 1e-7;
+  problem.boundary_value = *problem.exact_solution;
+  expect_promise(problem, 1e-5);
+}
+
+TEST(Jumps, ThatAreFaintAreSeenInAWall) {
+  Problem problem = settling(on_unit_square("0; 0", "exp(2*x)*cos(2*y) + 2e-4*atan2(y, x-0.4)"), 0);
+  problem.diffusivity = 1;
+  problem.steady_state = true;
+  Settings settings;
+  settings.tolerance = 1e-6;
+  EXPECT_LE(run(problem, settings).error, 1e-6);
+}
+
+// The flux x^α u′ is constant.
+TEST(Walls, WhereTheDiffusivityVanishesHoldTheirValue) {
+  for (const double power : {0.3, 0.5}) {
+    Problem problem = settling(on_unit_line("0", fmt::format("x^{}", 1 - power)), 0);
+    problem.diffusivity = Expression{fmt::format("x^{}", power)};
+    problem.steady_state = true;
+    expect_promise(problem, 1e-3);
+  }
+}
+
+TEST(Waves, OutlastHundredsOfLapsInTheFixedFrame) {
+  for (const bool has_source : {false, true}) {
+    Problem problem = on_unit_line(
+        "1", fmt::format("sin(2*pi*(x-t))*exp(-4e-6*pi^2*t) + {}*t^2", has_source ? 1e-6 : 0));
+    problem.domain.periodic = {true};
+    problem.diffusivity = 1e-6;
+    problem.source = Expression{has_source ? "2e-6*t" : "0"};
+    problem.end_time = 500;
+    Settings settings;
+    settings.frame = Settings::Frame::fixed;
+    expect_promise(problem, 1e-2, 1, settings);
+  }
+}
+
+// Only the first velocity is linear in time, and may be taken from the ends of a step.
+TEST(Waves, FollowAFlowThatChangesInTheFixedFrame) {
+  for (const auto &[velocity, way] : {std::pair("3*t - 1", "1.5*t^2 - t"),
+                                      {"3*t*t", "t^3"},
+                                      {"abs(4*t - 1)", "((4*t-1)*abs(4*t-1) + 1)/8"}}) {
+    Problem problem = on_unit_line(velocity, fmt::format("sin(2*pi*(x - ({})))", way));
+    problem.domain.periodic = {true};
+    Settings settings;
+    settings.frame = Settings::Frame::fixed;
+    expect_promise(problem, 1e-4, 1, settings);
+  }
+}
+
 TEST(MassBudget, ClosesAfterManyFlushings) {
   Problem problem = settling(on_unit_line("1", "(exp(2)-exp(2*x))/(exp(2)-1)"), 1000);
   problem.diffusivity = 0.5;

@@ -20,9 +20,9 @@ namespace adelm {
 /// All is collective.
 class TableWriter {
 public:
-  /// The files of one generation leave those of others alone.
-  TableWriter(const std::filesystem::path &directory, std::int64_t generation,
-              MPI_Comm communicator, CheckpointIndex &index);
+  /// Its files are of a new generation, and leave those of others alone.
+  TableWriter(const std::filesystem::path &directory, MPI_Comm communicator,
+              CheckpointIndex &index);
 
   void write(const std::string &name, std::size_t row_size, std::size_t n_rows,
              const std::function<const void *(std::size_t row)> &row_at);
@@ -31,8 +31,8 @@ public:
   void remove_other_generations() const;
 
 private:
-  const std::filesystem::path path;
   const std::int64_t generation;
+  const std::filesystem::path path;
   MPI_Comm communicator;
   CheckpointIndex &index;
   std::vector<std::int64_t> file_sizes;

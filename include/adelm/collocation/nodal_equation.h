@@ -94,11 +94,15 @@ private:
     bool data = true;
   };
 
+  /// What the velocity gives: itself by component, β by direction, and the column sums.
+  using FlowArrays = std::vector<std::vector<double>>;
+
   /// The parts that depend on a field for which `is_steady` is false.
   Changes changes_by(const std::function<bool(const Coefficient &)> &is_steady) const;
   void update(const Changes &parts);
   void update_mass();
   void update_diffusion();
+  FlowArrays flow_arrays() const;
   void update_convection();
   void update_diagonal();
   void update_load(bool source_changes);
@@ -108,6 +112,8 @@ private:
   double present = 0;
   Changes changes;
   std::vector<NodeArray> velocity;
+  /// If they are linear within the span: at its ends.
+  std::array<FlowArrays, 2> flow_at_ends;
   /// Empty if zero: the column sums of β_i v ∂_i u and of the κ, then m c and m f.
   NodeVector convection_sums;
   NodeVector plain_sums;

@@ -13,7 +13,7 @@ struct Spectrum {
 
   std::array<double, highest_degree + 1> squares = {};
   /// The mean product of the last two modes. It is positive if they stand for something at the
-  /// upper end of the cell, and negative at the lower end.
+  /// upper end of the cell, negative at the lower end, and zero if it lies inside.
   double lean = 0;
 };
 

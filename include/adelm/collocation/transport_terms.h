@@ -23,8 +23,6 @@ public:
   /// Of the cell matrices, without mixed derivatives.
   NodeArray diagonal() const;
 
-  bool has_convection() const;
-
   /// G_ij, for j ≤ i.
   std::array<std::array<NodeArray, 3>, 3> diffusion;
   std::array<NodeArray, 3> convection;

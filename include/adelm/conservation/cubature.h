@@ -62,6 +62,8 @@ public:
 
   /// Of one channel, times a function of time that is constant if the task is steady.
   double integral(int channel, const std::function<double(double)> &weight) const;
+  /// The estimated error over the one that was asked for.
+  double excess() const;
   /// The extremes of the boxes in which the integrand varies by enough to matter.
   std::vector<Hint> peaks() const;
 

@@ -15,4 +15,7 @@ bool travels_far(const Context &context, const RunState &state, Interval step);
 /// `quick`.
 bool has_layers(const Context &context, const RunState &state, Interval step, double quick);
 
+/// Collective. The same for most cells of a mesh that the fixed frame has come to need.
+bool crosses_many_cells(const Context &context, const CellList &mesh, Interval step);
+
 } // namespace adelm

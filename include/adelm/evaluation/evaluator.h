@@ -57,6 +57,8 @@ struct Traits {
   bool smooth_between_breaks = false;
   /// No jump at all.
   bool continuous = false;
+  /// At each point, between the times that Evaluator::breaks() gives.
+  bool linear_in_time = false;
 };
 
 /// The values of one field at batches of points.

@@ -20,6 +20,8 @@ struct Feature {
   Interval lifetime;
   /// How far the field departs from its surroundings.
   double amplitude = 0;
+  /// False along an axis on which plain samples see it.
+  std::array<bool, 3> is_narrow = {true, true, true};
 };
 
 /// Finds the bumps, plateaus, ridges and pulses in a region that samples `spacing` apart in space

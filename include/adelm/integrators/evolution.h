@@ -18,6 +18,10 @@ struct TimeAccuracy {
   double longest_substep = std::numeric_limits<double>::infinity();
   /// Shortens the first substep, so that two solutions share no time levels.
   double first_share = 1;
+  /// On the lengths that the data allow, so that two solutions do not share their errors there.
+  double slack = 1;
+  /// On the errors of linear systems, which are all that the mass budget cannot explain.
+  double solver_tightening = 1;
 };
 
 /// A solution on its way through a step.

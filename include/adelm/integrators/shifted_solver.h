@@ -6,15 +6,16 @@
 namespace adelm {
 
 /// Solves with M + σA, directly or by iteration, whichever costs less. When σ or the equation has
-/// changed, the old factors precondition GMRES until that has cost as much as new ones would. All
-/// is collective.
+/// changed, the old factors serve for corrections until these have cost as much as new ones would.
+/// All is collective.
 class ShiftedSolver {
 public:
   ShiftedSolver(const NodalEquation &equation, Pulse &pulse);
 
-  /// `solution` brings a guess, and the values of the fixed nodes. Throws RunError.
-  void solve(double shift, const NodeVector &right_hand_side, NodeVector &solution,
-             SolverAccuracy accuracy);
+  /// `solution` brings a guess, and the values of the fixed nodes. Returns about the error in L2
+  /// that an iteration has left. Throws RunError.
+  double solve(double shift, const NodeVector &right_hand_side, NodeVector &solution,
+               SolverAccuracy accuracy);
   /// Announces many solves with one matrix.
   void prepare(double shift);
 
@@ -29,10 +30,15 @@ public:
   int n_iterations = 0;
 
 private:
+  double cost_of_iterating(double shift) const;
+  double cost_with_factors() const;
   bool prefers_factors(double shift) const;
   void go_to(double shift);
   void factorize();
-  void solve_directly(const NodeVector &right_hand_side, NodeVector &solution);
+  /// Adds to the solution what the factors make of its residual, and keeps that in `change`.
+  void correct(const NodeVector &right_hand_side, NodeVector &solution);
+  bool solve_with_old_factors(const NodeVector &right_hand_side, NodeVector &solution,
+                              SolverAccuracy accuracy);
 
   const NodalEquation &equation;
   Pulse &pulse;
@@ -42,6 +48,7 @@ private:
   std::optional<CondensedFactors> factors;
   enum class Fit { unchecked, exact, approximate, stale } fit = Fit::stale;
   double wasted = 0;
+  double contraction = 0;
   NodeVector residual;
   NodeVector change;
 };

@@ -16,6 +16,8 @@ struct KrylovTask {
   LinearMap preconditioner;
   /// From the number of the iteration and the norm of its residual.
   std::function<bool(int, double)> is_done;
+  /// After so many vectors GMRES starts afresh.
+  unsigned basis_size = 0;
 };
 
 /// Collective. deal.II's solvers, started from zero. Replaces the right-hand side by the solution.

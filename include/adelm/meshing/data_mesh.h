@@ -18,8 +18,8 @@ public:
   Cuts planes_of_data(Interval span, bool with_initial_value) const;
 
   /// The coarsest mesh whose nodes lie as close as NarrowScales assumes. A box gets at least
-  /// `n_slabs` in each direction, or more along those in which `lengths` are long.
-  SharedCells coarsest(int n_slabs, const Point &lengths = {1, 1, 1}) const;
+  /// `n_slabs` in each direction.
+  SharedCells coarsest(const Point &n_slabs) const;
 
   /// Adds the planes, and refines until the nodes of a degree see the narrow features of the span.
   Refinement resolving(SharedCells mesh, const Cuts &planes, Interval span, bool with_initial_value,

@@ -30,6 +30,8 @@ public:
     bool is_bold = false;
     /// So many cells in slabs cost as much as one that has hanging nodes.
     double slab_preference = 1;
+    /// If not zero, slabs that are thinner than they need be are merged, up to these widths.
+    Point widest = {};
   };
 
   /// The `kept` planes never move.
@@ -43,13 +45,15 @@ public:
   SharedCells coarser(const CellList &mesh, std::span<const CellError> errors, double allowed,
                       const CellList &coarsest) const;
 
+  /// With as many more planes as diffusion needs between thin and wide slabs.
+  Cuts graded(Cuts cuts) const;
   /// The cells of a box with other trees: those that were split are about as large again.
   SharedCells with_cuts(const CellList &mesh, const Cuts &cuts) const;
 
 private:
   struct SlabErrors;
   SlabErrors errors_of_slabs(const CellList &mesh, std::span<const CellError> errors) const;
-  Cuts finer_cuts(const Cuts &cuts, const SlabErrors &slabs, double allowed) const;
+  Cuts finer_cuts(const Cuts &cuts, const SlabErrors &slabs, double allowed, bool may_merge) const;
   /// The cells to be had instead of those above a threshold.
   std::vector<Cell> wanted_cells(const CellList &mesh, std::span<const CellError> errors,
                                  double threshold) const;

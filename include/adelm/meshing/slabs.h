@@ -25,6 +25,10 @@ std::vector<double> planes_for(std::span<const double> planes, std::span<const S
 /// Adds the `kept` planes that are missing. Each takes the place of another that is very near.
 std::vector<double> with_planes(std::vector<double> planes, std::span<const double> kept);
 
+/// Adds planes until no slab is far wider than its neighbour. What diffuses into a cell must reach
+/// past its first node, or all degrees miss it alike.
+std::vector<double> with_gentle_grading(std::span<const double> planes);
+
 /// Slabs thinner than this cannot be told apart from rounding.
 double thinnest_slab(std::span<const double> planes);
 

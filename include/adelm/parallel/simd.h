@@ -1,8 +1,9 @@
 #pragma once
 
 /// Compiles a function, with all that it calls inlined, once per instruction set; the loader picks
-/// one. Such a function must not throw.
-#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__)
+/// one, unless a site's flags have chosen already. Such a function must not throw.
+#if defined(__x86_64__) && !defined(__clang__) && __GNUC__ >= 12 && defined(__OPTIMIZE__) &&       \
+    !defined(__AVX2__)
 #define ADELM_VECTORIZED __attribute__((target_clones("default", "arch=x86-64-v3"), flatten))
 #else
 #define ADELM_VECTORIZED

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/fem/space.h>
+#include <adelm/collocation/nodal_equation.h>
 
 namespace adelm {
 
@@ -9,7 +9,7 @@ int twin_degree(int degree);
 
 /// Collective. The least λ for which the solution may behave like r^λ near a vertex of the mesh.
 /// The time must be held.
-double least_singular_exponent(const Space &space, double time);
+double least_singular_exponent(const NodalEquation &equation, double time);
 
 /// The error of the higher degree over that of the lower one, as the decay of the modes predicts
 /// it.
@@ -17,6 +17,8 @@ struct ErrorRatios {
   double at_end = 0;
   /// Of the errors that were made within the step.
   double on_the_way = 0;
+  /// From 0 to 1: how much of something rough may lie beneath the last mode.
+  double may_hide = 1;
 };
 
 /// The distance between the twins, as L2 norms.

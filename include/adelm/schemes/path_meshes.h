@@ -28,7 +28,7 @@ public:
 private:
   /// A mesh of bounded size.
   MeshBuilder sketch(const StepPlan &plan, const RunState &state, double tolerance);
-  int n_slabs() const;
+  Point n_slabs(const Point &lengths) const;
 
   Context &context;
   const DataMesh data;

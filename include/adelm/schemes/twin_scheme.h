@@ -67,6 +67,7 @@ protected:
 private:
   struct Estimate;
 
+  Point widest_slabs(const RunState &state) const;
   SharedCells coarsest(const RunState &state) const;
   TimeAccuracy time_accuracy(const RunState &state, const Allowance &allowed, bool is_twin) const;
   Twins solve(const RunState &state, Interval step, const Allowance &allowed,
