@@ -14,6 +14,8 @@ target_sources(adelm PRIVATE
   step_record.cc
   tail_recorder.cc
   transport_scheme.cc
+  twin_advice.cc
+  twin_estimate.cc
   twin_meshes.cc
   twin_scheme.cc
 )

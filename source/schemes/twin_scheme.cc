@@ -2,8 +2,6 @@
 
 #include <adelm/characteristics/backward_differences.h>
 #include <adelm/errors.h>
-#include <adelm/parallel/collective.h>
-#include <adelm/schemes/margin.h>
 #include <adelm/schemes/step_record.h>
 
 #include <fmt/format.h>
@@ -21,12 +19,8 @@ namespace {
 constexpr double twin_looseness = 5;
 /// The twin's first substep. It is irrational, so that no period fits the substeps of both.
 constexpr double twin_first_share = 0.381966;
-/// The multiple of the distance that the solution's own error in time may be.
-constexpr double most_time_error = 4;
 /// Fields are read a little inside the cells, by both twins alike.
 constexpr double error_of_rounding = 5e-13;
-/// Errors spread and gather within a step, beyond the modes that show where they are made.
-constexpr double most_error_over_tails = 6;
 
 // These only save time.
 /// Shares of what a step may add.
@@ -34,16 +28,12 @@ constexpr double for_substeps = 0.15;
 constexpr double for_data = 0.02;
 constexpr double for_mass = 0.1;
 constexpr double for_doubt = 0.55;
-/// A new mesh aims below what it must reach, since a further pass costs more than a finer mesh.
-constexpr double aimed_share = 0.65;
 /// A step that has nearly fitted may take this share of what was kept for later ones.
 constexpr double for_near_miss = 0.4;
-/// Whatever earlier steps have left, a step may add this share of the whole.
-constexpr double least_increment = 0.04;
-constexpr double most_used_by_earlier = 0.9;
-constexpr double tightest_substeps = 1e-6;
+/// Most steps fit within so many passes. One that needs the most has met something unforeseen.
 constexpr int usual_passes = 5;
 constexpr int most_passes = 60;
+/// A budget that stays open after so many tighter passes is reported as it is.
 constexpr int most_mass_passes = 3;
 constexpr double solver_tightening_for_mass = 0.01;
 /// Meshes that overflow so often in a row show growth that is the problem's own.
@@ -53,58 +43,7 @@ int choose_degree(const Context &context) {
   return context.settings.degree.value_or(degree_for_coarse_mesh(context.model, highest_degree, 3));
 }
 
-/// What the two twins build on. After another scheme there is only the solution.
-std::array<TimeLevel, 2> old_levels(const RunState &state) {
-  const double now = state.statistics.time;
-  const TimeLevel level =
-      state.levels[0].time == now ? state.levels[0] : TimeLevel{now, state.solution};
-  return {level, state.twin ? TimeLevel{now, state.twin} : level};
-}
-
-double carried_doubt(const RunState &state) {
-  return state.twin ? state.twins.doubt
-                    : state.statistics.estimated_error.value_or(0) * state.size.scale;
-}
-
-double carried_error(const RunState &state) {
-  return state.twins.margin * state.twins.distance + carried_doubt(state);
-}
-
-/// What is left of earlier distances keeps its margin. It may have faded, so the new part is at
-/// least what the tails of this step can cause.
-double margin_with_earlier(const double margin, const double distance, const double tails,
-                           const TwinMemory &earlier) {
-  if (!(distance > 0))
-    return margin;
-  const double old_share = std::min(earlier.distance / distance, 1.0);
-  if (earlier.margin > margin)
-    return std::lerp(margin, earlier.margin, old_share);
-  const double new_share = std::clamp(std::pow(most_error_over_tails * tails / distance, 2),
-                                      1 - old_share * old_share, 1.0);
-  return std::sqrt(std::lerp(earlier.margin * earlier.margin, margin * margin, new_share));
-}
-
-double increment_of(const Allowance &allowed, const double norm) {
-  return allowed.whole(norm) * std::max(allowed.share_of_run / 2, least_increment);
-}
-
 } // namespace
-
-/// As L2 norms.
-struct TwinScheme::Estimate {
-  double total() const { return std::hypot(margin * distance + of_time, of_layers) + doubt; }
-
-  std::vector<double> of_cell;
-  double distance = 0;
-  double margin = 0;
-  double of_time = 0;
-  double of_layers = 0;
-  double doubt = 0;
-  double new_doubt = 0;
-  /// The largest norm within the step, and the error that is due at its end.
-  double norm = 0;
-  double due = 0;
-};
 
 TwinScheme::TwinScheme(Context &context, const SchemeKind kind)
     : context(context), model(context.model), kind(kind), first_degree(choose_degree(context)),
@@ -128,9 +67,11 @@ DirectedRefinement TwinScheme::refinement_for(const RunState &state) {
           planes};
 }
 
-double TwinScheme::aim_of(const RunState &state, const Allowance &allowed, const double norm) {
-  const double due = allowed.share_due * allowed.whole(norm);
-  return aimed_share * std::max(increment_of(allowed, norm), due - 0.7 * carried_error(state));
+std::array<TimeLevel, 2> TwinScheme::old_levels(const RunState &state) {
+  const double now = state.statistics.time;
+  const TimeLevel level =
+      state.levels[0].time == now ? state.levels[0] : TimeLevel{now, state.solution};
+  return {level, state.twin ? TimeLevel{now, state.twin} : level};
 }
 
 TimeAccuracy TwinScheme::time_accuracy(const RunState &state, const Allowance &allowed,
@@ -198,135 +139,6 @@ TwinScheme::Twins TwinScheme::solve(const RunState &state, const Interval step,
       known.scale = std::max(known.scale, twins.evolutions[which].largest_norm);
   }
   return twins;
-}
-
-TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
-                                          const Allowance &allowed) {
-  const Timings::Scope scope(context.timings, "indicators");
-  auto &[solution, twin] = twins.evolutions;
-  const NodalEquation &equation = twins.systems[0]->equation;
-  const Space &space = equation.space;
-  Estimate found;
-  const TwinDistance distance = distance_between(
-      space, solution.values, twins.systems[1]->equation.space, twin.values, found.of_cell);
-  found.distance = distance.whole;
-  found.norm = std::min(solution.largest_norm, twin.largest_norm + found.distance);
-  twins.tails->explain(found.distance);
-  found.margin =
-      margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
-                      twins.tails->error_ratios(), distance);
-  found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins);
-  found.of_time = std::min(solution.time_error, most_time_error * found.distance);
-  for (CellError &error : twins.tails->errors)
-    for (double &square : error.squares)
-      square *= found.margin * found.margin;
-
-  const NodeArray values = equation.batches.spread(solution.values);
-  for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
-    const double square = layer.volume * std::pow(layer.value - values[layer.place], 2);
-    CellError &error = twins.tails->errors[layer.cell];
-    const int d = layer.face / 2;
-    found.of_layers += square;
-    if (error.depth[d] > 0 || 10 * square > error.squares[d]) {
-      error.decay[d] = 1;
-      error.lean[d] = layer.face % 2 == 0 ? -1 : 1;
-      error.depth[d] = layer.depth;
-    }
-    error.squares[d] += square;
-  }
-  found.of_layers = std::sqrt(global_sum(model.communicator, found.of_layers));
-
-  // No twin carries the doubt, so it is taken to grow as fast as anything can.
-  const double first_norm =
-      equation.norm(solution.start.empty() ? solution.values : solution.start);
-  const double growth = std::max(
-      std::exp(equation.rates().growth * (twins.step.upper - twins.step.lower)),
-      model.conservative && first_norm > 0 ? std::min(solution.norm / first_norm, 2.0) : 1);
-  found.new_doubt = doubt_of(twins);
-  found.doubt = (carried_doubt(state) > 0 ? growth * carried_doubt(state) : 0) + found.new_doubt;
-  found.due =
-      allowed.share_due * allowed.whole(std::max(found.norm - found.total(), found.norm / 2));
-  return found;
-}
-
-bool TwinScheme::refine(Twins &twins, const double goal, RunState &state) {
-  const Timings::Scope scope(context.timings, "mesh");
-  const Space &space = twins.systems[0]->equation.space;
-  const Refinement finer =
-      refinement_for(state).finer(*space.mesh, twins.tails->errors, goal * goal);
-  if (finer.limit != Limit::none)
-    state.limit = finer.limit;
-  if (!finer.mesh)
-    return false;
-  // A degree that was lowered for a large coarse mesh is worth more than twice its cells.
-  if (!context.settings.degree && space.element.degree < highest_degree - 1 &&
-      finer.mesh->n_global_cells() > 2 * space.mesh->n_global_cells())
-    state.proposal.degree = space.element.degree + 2;
-  else
-    state.proposal.mesh = finer.mesh;
-  return true;
-}
-
-// The distance has three sources: this mesh, these substeps and earlier steps. If it is not plain
-// which, a third solution of the twin's degree tells, which is like the first in all else.
-bool TwinScheme::advise(Twins &twins, const Estimate &found, const Allowance &allowed,
-                        RunState &state) {
-  const double of_twins = found.margin * found.distance + found.of_time;
-  const double of_substeps = found.margin * twins.evolutions[1].time_error;
-  const double carried = state.twins.margin * state.twins.distance;
-  double of_mesh = of_twins;
-  double of_rest = 0;
-  const bool is_late = state.proposal.n_passes > 0 && state.proposal.n_passes % 4 == 0;
-  if (kind != SchemeKind::steady &&
-      ((of_twins < 3 * carried && carried > 0.3 * found.due) || of_substeps > 0.5 * of_twins ||
-       (is_late && !twins.systems[1]->equation.is_steady()))) {
-    Collocation &system = *twins.systems[1];
-    const Space &space = twins.systems[0]->equation.space;
-    Evolution third;
-    Allowance known = allowed;
-    known.scale = std::max(known.scale, known.is_scale_given ? 0 : found.norm);
-    evolve(system, old_levels(state)[0], twins.step, time_accuracy(state, known, false), nullptr,
-           third);
-    const auto distance_from = [&](const Space &own, NodeVector &values) {
-      std::vector<double> of_cell;
-      return found.margin *
-             distance_between(own, values, system.equation.space, third.values, of_cell).whole;
-    };
-    of_mesh = distance_from(space, twins.evolutions[0].values);
-    of_rest = distance_from(system.equation.space, twins.evolutions[1].values);
-  }
-
-  // On moving nodes no convection spreads the error of the mesh, so the rest is that of the paths.
-  if (const double most = most_error_over_tails * found.margin * twins.tails->norm;
-      kind == SchemeKind::moving && !model.velocity.traits.uniform && of_mesh > most) {
-    of_rest = std::hypot(of_rest, std::sqrt(of_mesh * of_mesh - most * most));
-    of_mesh = most;
-  }
-
-  bool is_changed = false;
-  if (of_rest > 0.4 * found.due && (of_substeps > 0.3 * of_rest || of_rest > 1.5 * carried) &&
-      state.proposal.time_tightening > (carried > 0 ? 1e3 : 1) * tightest_substeps) {
-    state.proposal.time_tightening *=
-        std::exp2(std::floor(std::log2(std::clamp(0.25 * found.due / of_rest, 0.02, 0.25))));
-    of_rest = std::min(of_rest, std::max(carried, 0.3 * found.due));
-    is_changed = true;
-  }
-  const double room = std::max(found.due - found.doubt, 0.0);
-  const double goal =
-      std::max(increment_of(allowed, found.norm),
-               std::sqrt(std::max(room * room - of_rest * of_rest, 0.0)) - 0.3 * of_rest);
-  const double own = std::hypot(of_mesh, found.of_layers);
-  // What is due only steers, so it is not worth a mesh that earlier errors dwarf.
-  const double negligible =
-      std::max(increment_of(allowed, found.norm),
-               found.total() < most_used_by_earlier * allowed.whole(found.norm) ? of_rest / 3 : 0);
-  if (own > negligible && (own > goal || !is_changed)) {
-    const double share = aimed_share * std::min(goal / own, 0.8);
-    is_changed =
-        refine(twins, share * std::hypot(found.margin * found.distance, found.of_layers), state) ||
-        is_changed;
-  }
-  return is_changed;
 }
 
 // In the advective form without divergence, what the discrete flow has of it stays unexplained. But

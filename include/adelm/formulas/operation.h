@@ -58,10 +58,6 @@ struct ElementaryFunction {
 
 std::span<const ElementaryFunction> elementary_functions();
 
-constexpr bool is_elementary(const Operation operation) {
-  return operation >= Operation::sin;
-}
-
 constexpr bool is_comparison(const Operation operation) {
   return operation >= Operation::less && operation <= Operation::equal;
 }

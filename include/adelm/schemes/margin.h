@@ -4,6 +4,10 @@
 
 namespace adelm {
 
+/// Errors spread and gather within a step, beyond the modes that show where they are made. Guards
+/// the promise.
+constexpr double most_error_over_tails = 6;
+
 /// The degree of the twin of a solution. It is lower, unless that would leave too little.
 int twin_degree(int degree);
 

@@ -5,6 +5,8 @@
 #include <adelm/schemes/scheme.h>
 #include <adelm/schemes/tail_recorder.h>
 
+#include <cmath>
+
 namespace adelm {
 
 /// A step that is solved twice, from two solutions that the run carries side by side. They differ
@@ -65,7 +67,29 @@ protected:
   Cuts planes;
 
 private:
-  struct Estimate;
+  /// As L2 norms.
+  struct Estimate {
+    double total() const { return std::hypot(margin * distance + of_time, of_layers) + doubt; }
+
+    std::vector<double> of_cell;
+    double distance = 0;
+    double margin = 0;
+    double of_time = 0;
+    double of_layers = 0;
+    double doubt = 0;
+    double new_doubt = 0;
+    /// The largest norm within the step, and the error that is due at its end.
+    double norm = 0;
+    double due = 0;
+  };
+
+  /// Whatever earlier steps have left, a step may add this share of the whole. Only saves time.
+  static constexpr double least_increment = 0.04;
+
+  /// What the two twins build on. After another scheme there is only the solution.
+  static std::array<TimeLevel, 2> old_levels(const RunState &state);
+  static double carried_doubt(const RunState &state);
+  static double increment_of(const Allowance &allowed, double norm);
 
   Point widest_slabs(const RunState &state) const;
   SharedCells coarsest(const RunState &state) const;

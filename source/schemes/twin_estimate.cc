@@ -1,0 +1,87 @@
+#include <adelm/schemes/twin_scheme.h>
+
+#include <adelm/parallel/collective.h>
+#include <adelm/schemes/margin.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace adelm {
+
+namespace {
+
+// This guards the promise.
+/// The multiple of the distance that the solution's own error in time may be.
+constexpr double most_time_error = 4;
+
+/// What is left of earlier distances keeps its margin. It may have faded, so the new part is at
+/// least what the tails of this step can cause.
+double margin_with_earlier(const double margin, const double distance, const double tails,
+                           const TwinMemory &earlier) {
+  if (!(distance > 0))
+    return margin;
+  const double old_share = std::min(earlier.distance / distance, 1.0);
+  if (earlier.margin > margin)
+    return std::lerp(margin, earlier.margin, old_share);
+  const double new_share = std::clamp(std::pow(most_error_over_tails * tails / distance, 2),
+                                      1 - old_share * old_share, 1.0);
+  return std::sqrt(std::lerp(earlier.margin * earlier.margin, margin * margin, new_share));
+}
+
+} // namespace
+
+double TwinScheme::carried_doubt(const RunState &state) {
+  return state.twin ? state.twins.doubt
+                    : state.statistics.estimated_error.value_or(0) * state.size.scale;
+}
+
+TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
+                                          const Allowance &allowed) {
+  const Timings::Scope scope(context.timings, "indicators");
+  auto &[solution, twin] = twins.evolutions;
+  const NodalEquation &equation = twins.systems[0]->equation;
+  const Space &space = equation.space;
+  Estimate found;
+  const TwinDistance distance = distance_between(
+      space, solution.values, twins.systems[1]->equation.space, twin.values, found.of_cell);
+  found.distance = distance.whole;
+  found.norm = std::min(solution.largest_norm, twin.largest_norm + found.distance);
+  twins.tails->explain(found.distance);
+  found.margin =
+      margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
+                      twins.tails->error_ratios(), distance);
+  found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins);
+  found.of_time = std::min(solution.time_error, most_time_error * found.distance);
+  for (CellError &error : twins.tails->errors)
+    for (double &square : error.squares)
+      square *= found.margin * found.margin;
+
+  const NodeArray values = equation.batches.spread(solution.values);
+  for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
+    const double square = layer.volume * std::pow(layer.value - values[layer.place], 2);
+    CellError &error = twins.tails->errors[layer.cell];
+    const int d = layer.face / 2;
+    found.of_layers += square;
+    if (error.depth[d] > 0 || 10 * square > error.squares[d]) {
+      error.decay[d] = 1;
+      error.lean[d] = layer.face % 2 == 0 ? -1 : 1;
+      error.depth[d] = layer.depth;
+    }
+    error.squares[d] += square;
+  }
+  found.of_layers = std::sqrt(global_sum(model.communicator, found.of_layers));
+
+  // No twin carries the doubt, so it is taken to grow as fast as anything can.
+  const double first_norm =
+      equation.norm(solution.start.empty() ? solution.values : solution.start);
+  const double growth = std::max(
+      std::exp(equation.rates().growth * (twins.step.upper - twins.step.lower)),
+      model.conservative && first_norm > 0 ? std::min(solution.norm / first_norm, 2.0) : 1);
+  found.new_doubt = doubt_of(twins);
+  found.doubt = (carried_doubt(state) > 0 ? growth * carried_doubt(state) : 0) + found.new_doubt;
+  found.due =
+      allowed.share_due * allowed.whole(std::max(found.norm - found.total(), found.norm / 2));
+  return found;
+}
+
+} // namespace adelm
