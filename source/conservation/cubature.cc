@@ -107,6 +107,16 @@ void evaluate(const CellMap &map, const Cubature::Integrand &integrand, const in
 
 } // namespace
 
+Cubature::Samples Cubature::Samples::subset(const std::span<const std::size_t> chosen) const {
+  Samples result;
+  for (const std::size_t i : chosen) {
+    result.points.push_back(points[i]);
+    result.times.push_back(times[i]);
+    result.scales.push_back(scales[i]);
+  }
+  return result;
+}
+
 Cubature::Cubature(const CellMap &map, Task given, Integrand function)
     : map(map), task(std::move(given)), integrand(std::move(function)) {
   const int dimension = map.model.dimension;

@@ -10,6 +10,7 @@
 #include <cassert>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace adelm {
 
@@ -125,6 +126,10 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
   MassFlows::Plan flows =
       plan_flows(plan.task, latest, n_steps, content,
                  static_cast<double>(space.mesh->n_global_cells()) * space.element.n_points);
+  const bool is_checked = settings.error_control == Settings::ErrorControl::tolerance;
+  // The parcels of a wide source fill space and time.
+  flows.looks_back =
+      is_checked && !context.model.source.traits.zero && context.scales.carried.empty();
   std::vector<MassAccount> kept = carried_accounts(plan, flows);
 
   // Without diffusion, a budget that does not close has most likely missed something. If a finer
@@ -134,9 +139,20 @@ void MassBudget::advance(const StepPlan &plan, const StepEquation &equation,
   const auto defect = [&] { return content.mass - ledger.initial_mass - kept[0].gains.total(); };
   const double enough =
       settings.conserve_mass ? 3 * flows.accuracy.absolute : 0.7 * allowed(content);
-  while (settings.error_control == Settings::ErrorControl::tolerance &&
-         flows.effort < most_effort && std::abs(defect()) > enough &&
-         std::abs(defect() - before) > 0.1 * flows.accuracy.absolute) {
+  const auto is_open = [&] {
+    return is_checked && std::abs(defect()) > enough &&
+           std::abs(defect() - before) > 0.1 * flows.accuracy.absolute;
+  };
+  if (is_open() && flows.has_gains(context.model)) {
+    const double first = defect();
+    flows.looks_back = !flows.looks_back;
+    std::vector<MassAccount> others = std::exchange(kept, carried_accounts(plan, flows));
+    if (std::abs(defect()) > std::abs(first)) {
+      flows.looks_back = !flows.looks_back;
+      kept = std::move(others);
+    }
+  }
+  while (flows.effort < most_effort && is_open()) {
     const double last = defect();
     ++flows.effort;
     flows.accuracy = {flows.accuracy.absolute / 3, flows.accuracy.relative / 3,

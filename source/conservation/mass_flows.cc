@@ -8,7 +8,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <utility>
 
 namespace adelm {
@@ -20,81 +19,20 @@ namespace {
 constexpr double boxes_per_length = 4;
 constexpr double boxes_per_run = 16.0 / 3;
 constexpr double most_boxes_in_time = 256;
-/// The count of parcels that stand for an old solution.
-constexpr double usual_parcels = 1e5;
-constexpr double most_parcels = 2e6;
 
 double longest_side(const Model &model) {
   return model.length() * model.metric({})[1] / boxes_per_length;
-}
-
-double one(double /*time*/) {
-  return 1;
-}
-
-Points in_time(const PointList &points, const std::vector<double> &times) {
-  return {points.size(), points.read(), 0, times.data()};
-}
-
-/// The places, times and scales of some samples.
-Cubature::Samples subset(const Cubature::Samples &samples, const std::vector<std::size_t> &chosen) {
-  Cubature::Samples result;
-  for (const std::size_t i : chosen) {
-    result.points.push_back(samples.points[i]);
-    result.times.push_back(samples.times[i]);
-    result.scales.push_back(samples.scales[i]);
-  }
-  return result;
 }
 
 /// Collective. m times a field.
 void evaluate_mass(const Model &model, const Coefficient &field, const Cubature::Samples &samples,
                    std::vector<double> &values) {
   collectively(model.communicator, [&] {
-    const Points points = in_time(samples.points, samples.times);
+    const Points points = samples.in_time();
     field.evaluate(points, values.data());
     std::ranges::transform(values, capacities(model, points), values.begin(), std::multiplies());
   });
 }
-
-/// Gauss points in the cells of a snapshot, and their volumes. Cells without mass get none.
-struct ParcelRule {
-  ParcelRule(const Model &model, const Snapshot &old, const int effort, const double negligible) {
-    const CellMap map(model, old.mesh->geometry());
-    const auto n_cells = static_cast<double>(old.mesh->n_global_cells());
-    const auto affordable =
-        static_cast<int>(std::pow(usual_parcels / n_cells, 1.0 / model.dimension));
-    const Element &element =
-        Element::of(model.dimension, std::clamp(affordable - 2, 1, old.degree));
-    const int depth =
-        std::min(effort, std::ilogb(std::max(most_parcels / n_cells / element.n_points, 1.0)) /
-                             model.dimension);
-    const Grid grid(model.dimension, element.points);
-    CellMetric metric;
-    for (std::size_t c = 0; c < old.mesh->cells().size(); ++c) {
-      std::vector<Cell> pieces = {old.mesh->cells()[c]};
-      double bound = 0;
-      for (const double coefficient : old.record(c).subspan(Snapshot::n_notes))
-        bound += std::abs(coefficient);
-      if (bound * map.size(pieces[0]).volume * n_cells < negligible)
-        continue;
-      for (int level = 0; level < depth; ++level)
-        for (const Cell &parent : std::exchange(pieces, {}))
-          for (int child = 0; child < element.n_corners; ++child)
-            pieces.push_back(parent.child(child));
-      for (const Cell &piece : pieces) {
-        map.append_points(piece, grid, samples.points);
-        map.differentiate(piece, grid, metric);
-        for (int i = 0; i < element.n_points; ++i)
-          volumes.push_back(element.weights[i] * metric.determinant[i]);
-      }
-    }
-    samples.scales.assign(volumes.size(), 0.1);
-  }
-
-  Cubature::Samples samples;
-  std::vector<double> volumes;
-};
 
 /// A jump near the side of a box can hide from its points, so a box is cut where the formulas jump.
 std::shared_ptr<const Geometry> cut_at_jumps(const Model &model) {
@@ -139,7 +77,7 @@ double initial_mass(const Context &context, const Cubature::Accuracy &accuracy) 
     cubature.refine(
         hints_of(model, context.scales.stretch, context.scales.of_initial_value, instant));
     if (!(cubature.excess() > most_excess) || growth_of_points * wanted.most_points > most_points)
-      return cubature.integral(0, one);
+      return cubature.integral(0);
   }
 }
 
@@ -267,8 +205,8 @@ MassFlows::Crossings MassFlows::crossings(const Cubature::Samples &samples,
   PointList flow = samples.points;
   std::vector<double> capacity;
   model.with_fields([&] {
-    model.velocity.evaluate(in_time(samples.points, samples.times), flow.write().data());
-    capacity = capacities(model, in_time(samples.points, samples.times));
+    model.velocity.evaluate(samples.in_time(), flow.write().data());
+    capacity = capacities(model, samples.in_time());
   });
   const double typical_speed = model.length() * model.metric({})[1] / model.duration();
   Crossings found;
@@ -293,10 +231,10 @@ MassFlows::Crossings MassFlows::crossings(const Cubature::Samples &samples,
 
 void MassFlows::sample_inflow(const Cubature::Samples &samples, Values &values) const {
   const auto [chosen, speeds] = crossings(samples, true);
-  Cubature::Samples entries = subset(samples, chosen);
+  Cubature::Samples entries = samples.subset(chosen);
   for (const std::size_t i : chosen)
     entries.boundary_ids.push_back(samples.boundary_ids[i]);
-  Points points = in_time(entries.points, entries.times);
+  Points points = entries.in_time();
   points.boundary_ids = entries.boundary_ids.data();
   std::vector<double> given(chosen.size());
   collectively(model.communicator, [&] { model.boundary_value.evaluate(points, given.data()); });
@@ -309,7 +247,7 @@ void MassFlows::carried_outflow(const Cubature::Samples &samples, Values &values
   if (!on_any_rank(model.communicator, !chosen.empty()))
     return;
   is_open = true;
-  const Cubature::Samples starts = subset(samples, chosen);
+  const Cubature::Samples starts = samples.subset(chosen);
   const Transported &carried =
       transport.carry(plan.task, starts.points, starts.scales, starts.times);
   for (std::size_t level = 0; level < values.size(); ++level)
@@ -321,93 +259,25 @@ void MassFlows::sample_source(const Cubature::Samples &samples, Values &values) 
   evaluate_mass(model, model.source, samples, values[0]);
 }
 
-void MassFlows::follow_parcels(const Cubature::Samples &samples, Values &values) {
-  std::vector<std::size_t> chosen;
-  for (std::size_t i = 0; i < values[0].size(); ++i)
-    if (values[0][i] != 0)
-      chosen.push_back(i);
-  const Cubature::Samples starts = subset(samples, chosen);
-  // The errors of single parcels largely cancel.
-  const double allowed = std::clamp(plan.accuracy.relative, 1e-10, 1e-3);
-  Paths paths;
-  model.with_fields([&] {
-    tracer->trace({starts.points,
-                   starts.scales,
-                   span.lower,
-                   {&span.upper, 1},
-                   PathIntegrals::change_of_mass,
-                   {allowed, allowed, allowed, allowed},
-                   starts.times},
-                  paths);
-  });
-  for (std::size_t i = 0; i < chosen.size(); ++i) {
-    const double mass = values[0][chosen[i]];
-    values[1][chosen[i]] = -mass * paths.stops[0].source[i];
-    values[0][chosen[i]] = mass * std::expm1(-paths.stops[0].decay[i]);
-  }
-}
-
-MassFluxes MassFlows::gains_of_added(const bool on_boundary, const std::span<const Hint> hints) {
-  Cubature::Task task = cubature_task(on_boundary, true, false);
-  task.n_channels = 2;
-  Cubature gains(map, task, [&](const Cubature::Samples &samples, Values &values) {
-    on_boundary ? sample_inflow(samples, values) : sample_source(samples, values);
-    follow_parcels(samples, values);
-  });
-  std::vector<Hint> all = features;
-  all.insert(all.end(), hints.begin(), hints.end());
-  gains.refine(all);
-  return {.reaction = gains.integral(1, one),
-          .divergence = gains.integral(0, one) - gains.integral(1, one)};
-}
-
-std::vector<MassFluxes> MassFlows::gains_of_old() {
-  const bool is_initial =
-      plan.latest.time == model.start_time && plan.task.levels[0].snapshot == nullptr;
-  const ParcelRule parcels(model, *plan.latest.snapshot, plan.effort,
-                           0.01 * plan.accuracy.absolute);
-  Cubature::Samples samples = parcels.samples;
-  samples.times.assign(parcels.volumes.size(), span.lower);
-  Values values(2, parcels.volumes);
-  collectively(model.communicator, [&] {
-    std::ranges::transform(parcels.volumes, capacities(model, samples.points.at_time(span.lower)),
-                           values[0].begin(), std::multiplies());
-  });
-  follow_parcels(samples, values);
-
-  // One level need not be carried to the latest solution, which stands for it.
-  Transport::Task task = plan.task;
-  task.time = span.lower;
-  if (task.levels.size() == 1 && !is_initial)
-    task.levels = {plan.latest};
-  std::vector<MassFluxes> gains;
-  for (const std::vector<double> &level :
-       transport.carry(task, samples.points, samples.scales).values) {
-    std::array sums = {std::inner_product(level.begin(), level.end(), values[0].begin(), 0.0),
-                       std::inner_product(level.begin(), level.end(), values[1].begin(), 0.0)};
-    global_sum(model.communicator, sums);
-    gains.push_back({.reaction = sums[1], .divergence = sums[0] - sums[1]});
-  }
-  return gains;
-}
-
 double MassFlows::given_inflow() const {
-  return inflow ? inflow->integral(0, one) : 0;
+  return inflow ? inflow->integral(0) : 0;
 }
 
 double MassFlows::carried_inflow(const int level) const {
-  return is_open ? outflow->integral(level, one) : 0;
+  return is_open ? outflow->integral(level) : 0;
 }
 
 std::vector<MassFluxes> MassFlows::of_levels(const std::span<const double> masses) {
-  const bool follows_parcels = plan.has_divergence || !model.reaction.is_constant();
+  const bool follows_parcels = plan.has_gains(model) && !plan.looks_back;
   std::vector<MassFluxes> flows =
       follows_parcels ? gains_of_old() : std::vector<MassFluxes>(masses.size());
-  MassFluxes added = {given_inflow(), source ? source->integral(0, one) : 0};
+  MassFluxes added = {given_inflow(), source ? source->integral(0) : 0};
   if (follows_parcels && inflow)
     added.add(1, gains_of_added(true, inflow_peaks));
   if (follows_parcels && source)
     added.add(1, gains_of_added(false, source_peaks));
+  if (plan.has_gains(model) && plan.looks_back)
+    added.add(1, gains_in_place());
 
   const auto lost = [&](const double time) {
     return std::expm1(-decay_rate * (span.upper - time));

@@ -14,6 +14,8 @@ namespace {
 // These only save time: after so many iterations, the next preconditioner pays for its set-up.
 constexpr int most_with_symmetric_jacobi = 150;
 constexpr int most_with_jacobi = 20;
+/// Setting ILU up costs as much as so many further ones, summed over the solves.
+constexpr int most_extra_with_jacobi = 60;
 constexpr int most_with_ilu = 100;
 constexpr int most_with_multigrid = 3000;
 /// Of GMRES. The long one costs more in orthogonalization than it saves, unless the system is hard.
@@ -99,7 +101,7 @@ SolverOutcome IterativeSolver::iterate(const NodeVector &right_hand_side, NodeVe
           unit * residual <= std::max(least_reduction * first, 1e3 * rounding)));
     return outcome.has_converged || count >= iteration.most_iterations || !std::isfinite(residual);
   };
-  solve_by_krylov(numbering, task, change);
+  krylov.solve(numbering, task, change);
   if (std::isfinite(outcome.error))
     for (std::int32_t i = 0; i < n; ++i)
       solution[i] += inverse_roots[i] * change[i];
@@ -133,13 +135,17 @@ IterativeSolver::Iteration IterativeSolver::present_iteration() {
     for (std::int32_t i = 0; i < n; ++i)
       result[i] = inverse_diagonal[i] * residual[i];
   };
-  return {is_symmetric, scale, is_symmetric ? most_with_symmetric_jacobi : most_with_jacobi};
+  return {is_symmetric, scale,
+          is_symmetric
+              ? most_with_symmetric_jacobi
+              : most_with_jacobi + std::max(most_extra_with_jacobi - n_extra_iterations, 0)};
 }
 
 bool IterativeSolver::strengthen() {
   using enum SparseInverse::Method;
   const bool is_stale = low_order && is_low_order_stale;
   low_order.reset();
+  krylov = {};
   if (is_stale)
     return true;
   if (method && method != incomplete_factorization)
@@ -156,6 +162,7 @@ SolverOutcome IterativeSolver::solve(const NodeVector &right_hand_side, NodeVect
     const Iteration iteration = present_iteration();
     if (!low_order || !low_order->is_singular) {
       SolverOutcome outcome = iterate(right_hand_side, solution, accuracy, iteration);
+      n_extra_iterations += method ? 0 : std::max(outcome.n_iterations - most_with_jacobi, 0);
       if (!is_low_order_stale)
         n_iterations_when_fresh = std::max(n_iterations_when_fresh, outcome.n_iterations);
       outcome.n_iterations = n_earlier += outcome.n_iterations;

@@ -5,6 +5,8 @@
 #include <deal.II/lac/solver_gmres.h>
 #include <deal.II/lac/vector_memory.h>
 
+#include <algorithm>
+#include <deque>
 #include <limits>
 
 namespace adelm {
@@ -35,13 +37,42 @@ private:
 
 } // namespace
 
-void solve_by_krylov(const NodeNumbering &numbering, const KrylovTask &task, NodeVector &vector) {
-  Vector solution(numbering.partitioner);
-  Vector right_hand_side(numbering.partitioner);
+// deal.II's own pool would outlive MPI in a host that has started MPI itself.
+class KrylovSolver::Pool final : public dealii::VectorMemory<Vector> {
+public:
+  Vector *alloc() override {
+    if (unused.empty())
+      return &vectors.emplace_back();
+    Vector *const vector = unused.back();
+    unused.pop_back();
+    return vector;
+  }
+
+  void free(const Vector *const vector) override {
+    unused.push_back(&*std::ranges::find(vectors, vector, [](Vector &own) { return &own; }));
+  }
+
+private:
+  std::deque<Vector> vectors;
+  std::vector<Vector *> unused;
+};
+
+void KrylovSolver::solve(const NodeNumbering &numbering, const KrylovTask &task,
+                         NodeVector &vector) {
+  if (!pool)
+    pool = std::make_shared<Pool>();
+  Pool &memory = *pool;
+  const Pool::Pointer first(memory);
+  const Pool::Pointer second(memory);
+  Vector &solution = *first;
+  Vector &right_hand_side = *second;
+  for (Vector *own : {&solution, &right_hand_side})
+    if (own->get_partitioner() == numbering.partitioner)
+      *own = 0;
+    else
+      own->reinit(numbering.partitioner);
   std::copy_n(vector.begin(), numbering.n_owned, right_hand_side.begin());
   Control control(task);
-  // deal.II's pool of vectors would outlive MPI in a host that has started MPI itself.
-  dealii::PrimitiveVectorMemory<Vector> memory;
   const Operator matrix = {task.matrix};
   const Operator preconditioner = {task.preconditioner};
   if (task.is_symmetric) {

@@ -144,6 +144,20 @@ TEST(Budget, TellsTheTwoFormsApart) {
   EXPECT_EQ(conservative.mass_from_divergence, 0);
 }
 
+// u = 1 + x·exp(−t) + q t, and ∇·b = 2. The gain of a parcel has a kink where it just leaves.
+TEST(Budget, IsAccurateWhereAnExpandingFlowLeaves) {
+  Problem problem;
+  problem.velocity = formula("x; y");
+  problem.initial_value = formula("1 + x");
+  Settings settings;
+  settings.tolerance = 1e-8;
+  for (const double q : {0.0, 1.0}) {
+    problem.source = q;
+    EXPECT_NEAR(run(problem, settings).back().mass_from_divergence, 2 - std::expm1(-1) + q,
+                3 * settings.tolerance);
+  }
+}
+
 // What is left of a disc of ones is the lens that it shares with itself, moved by its radius.
 TEST(Budget, CountsOutflowThroughACurvedBoundary) {
   Problem problem;

@@ -24,6 +24,10 @@ struct Hint {
 class Cubature {
 public:
   struct Samples {
+    Points in_time() const { return {points.size(), points.read(), 0, times.data()}; }
+    /// The places, times and scales of some.
+    Samples subset(std::span<const std::size_t> chosen) const;
+
     PointList points;
     std::vector<double> times;
     /// The size of each point's box, as a share of the domain's.
@@ -61,7 +65,8 @@ public:
   void refine(std::span<const Hint> hints);
 
   /// Of one channel, times a function of time that is constant if the task is steady.
-  double integral(int channel, const std::function<double(double)> &weight) const;
+  double integral(
+      int channel, const std::function<double(double)> &weight = [](double) { return 1.0; }) const;
   /// The estimated error over the one that was asked for.
   double excess() const;
   /// The extremes of the boxes in which the integrand varies by enough to matter.

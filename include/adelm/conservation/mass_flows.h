@@ -18,6 +18,11 @@ double initial_mass(const Context &context, const Cubature::Accuracy &accuracy);
 class MassFlows {
 public:
   struct Plan {
+    /// Whether a divergence or a reaction that varies needs integrals of its own.
+    bool has_gains(const Model &model) const {
+      return has_divergence || !model.reaction.is_constant();
+    }
+
     /// Its levels are carried from the time of `latest` to its own. All their times must be held.
     Transport::Task task;
     TimeLevel latest;
@@ -25,6 +30,10 @@ public:
     Cubature::Accuracy accuracy;
     /// Each unit halves the distances between the first samples.
     int effort = 0;
+    /// Gains are integrated where they happen, with u traced back, and not along parcels. That
+    /// suits what is wide and leaves the domain, where the gain of a parcel has a kink. One level
+    /// only.
+    bool looks_back = false;
   };
 
   /// Collective. Finds what crosses the boundary.
@@ -61,6 +70,8 @@ private:
   void follow_parcels(const Cubature::Samples &samples, Values &values);
   MassFluxes gains_of_added(bool on_boundary, std::span<const Hint> hints);
   std::vector<MassFluxes> gains_of_old();
+  void sample_gains(const Cubature::Samples &samples, Values &values);
+  MassFluxes gains_in_place();
 
   const Context &context;
   const Model &model;

@@ -63,6 +63,9 @@ private:
   std::optional<SparseInverse> low_order;
   bool is_low_order_stale = false;
   int n_iterations_when_fresh = 0;
+  /// Those that solves with Jacobi's preconditioner have taken beyond the usual count.
+  int n_extra_iterations = 0;
+  KrylovSolver krylov;
   NodeVector in;
   NodeVector out;
 };

@@ -3,6 +3,7 @@
 #include <adelm/fem/node_numbering.h>
 
 #include <functional>
+#include <memory>
 
 namespace adelm {
 
@@ -20,7 +21,16 @@ struct KrylovTask {
   unsigned basis_size = 0;
 };
 
-/// Collective. deal.II's solvers, started from zero. Replaces the right-hand side by the solution.
-void solve_by_krylov(const NodeNumbering &numbering, const KrylovTask &task, NodeVector &vector);
+/// deal.II's solvers. Their vectors are kept from one solve to the next, since fresh memory is
+/// slow.
+class KrylovSolver {
+public:
+  /// Collective. Starts from zero, and replaces the right-hand side by the solution.
+  void solve(const NodeNumbering &numbering, const KrylovTask &task, NodeVector &vector);
+
+private:
+  class Pool;
+  std::shared_ptr<Pool> pool;
+};
 
 } // namespace adelm
