@@ -12,7 +12,10 @@ namespace {
 // These only save time.
 /// The most nodes around a patch: those of 8 × 8 cells of degree 6.
 constexpr std::size_t most_outer_nodes = BlockElimination::most_nodes;
-/// A round that joins a smaller share of the patches is the last.
+/// Each round allows patches with this many times the nodes around them. Patches of like size stay
+/// compact, also on an unstructured mesh.
+constexpr double growth_per_round = 1.25;
+/// At the full size, a round that joins a smaller share of the patches is the last.
 constexpr double least_joined_share = 0.1;
 
 /// The patches of one rank, while they grow.
@@ -28,25 +31,30 @@ public:
     numbering.update_ghosts(n_blocks_at);
   }
 
-  /// Joins each patch with the free neighbour that shares the most nodes with it.
-  void join_pairs(std::vector<BlockElimination> &eliminations) {
+  /// Joins each patch with the free neighbour that shares the largest part of its nodes with it.
+  void join_pairs(const std::size_t most_nodes, std::vector<BlockElimination> &eliminations) {
     const Neighbours neighbours(blocks, places.size());
     std::vector<DenseBlock> joined;
     std::vector<bool> is_taken(blocks.size());
-    std::vector<int> n_shared(blocks.size());
+    std::vector<std::size_t> n_shared(blocks.size());
     for (std::size_t own = 0; own < blocks.size(); ++own) {
       if (is_taken[own])
         continue;
       is_taken[own] = true;
+      const std::vector<std::int32_t> &nodes = blocks[own].nodes;
       std::size_t best = own;
-      for (const std::int32_t node : blocks[own].nodes)
+      for (const std::int32_t node : nodes)
         for (const std::int32_t other : neighbours.at(node))
-          if (!is_taken[other] && ++n_shared[other] > n_shared[best])
+          if (!is_taken[other] && ++n_shared[other] * blocks[best].nodes.size() >
+                                      n_shared[best] * blocks[other].nodes.size())
             best = other;
-      for (const std::int32_t node : blocks[own].nodes)
+      // The two ends of the seam stay outside.
+      const std::size_t n_around =
+          nodes.size() + blocks[best].nodes.size() + 2 - 2 * n_shared[best];
+      for (const std::int32_t node : nodes)
         for (const std::int32_t other : neighbours.at(node))
           n_shared[other] = 0;
-      if (best != own && join(blocks[own], blocks[best], eliminations))
+      if (best != own && n_around <= most_nodes && join(blocks[own], blocks[best], eliminations))
         is_taken[best] = true;
       joined.push_back(std::move(blocks[own]));
     }
@@ -150,10 +158,13 @@ PatchCondensation::PatchCondensation(const Space &space, std::vector<DenseBlock>
                                      const NodeVector &diagonal)
     : numbering(space.numbering) {
   Patches patches(numbering, std::move(blocks), diagonal);
+  const double of_two_cells = 6.0 * space.element.degree;
+  for (double most = of_two_cells; most < most_outer_nodes; most *= growth_per_round)
+    patches.join_pairs(static_cast<std::size_t>(most), eliminations);
   for (double n_before = HUGE_VAL;
        static_cast<double>(patches.blocks.size()) < (1 - least_joined_share / 2) * n_before;) {
     n_before = static_cast<double>(patches.blocks.size());
-    patches.join_pairs(eliminations);
+    patches.join_pairs(most_outer_nodes, eliminations);
   }
 
   std::vector<bool> is_left(numbering.n_local);
