@@ -19,7 +19,7 @@ constexpr double safety = 1.3;
 /// unresolved.
 constexpr double linear_safety = 1.5;
 constexpr double quadratic_safety = 22;
-constexpr double least_margin = 0.01;
+constexpr double least_margin = 0.005;
 /// A faint jump or singularity beneath a smooth part shows only once it outweighs the last mode,
 /// which is about √r of the distance.
 constexpr double hidden_safety = 1.2;

@@ -29,7 +29,7 @@ double bernoulli(const double z) {
 /// volumes·u′ = load − A u, with a tridiagonal A.
 struct Balance {
   Balance(const LineProblem &problem, const Vector &x, const double t)
-      : volumes(x.size()), lower(x.size()), diagonal(x.size()), upper(x.size()), load(x.size()) {
+      : volumes(x.size()), lower(x.size()), row_sums(x.size()), upper(x.size()), load(x.size()) {
     for (std::size_t i = 0; i + 1 < x.size(); ++i) {
       const double h = x[i + 1] - x[i];
       const double middle = x[i] + h / 2;
@@ -37,16 +37,16 @@ struct Balance {
       const double b = problem.velocity(middle, t);
       const double conductance = problem.diffusivity(middle, t) / h;
       const double back = weight * conductance * bernoulli(b / conductance);
-      const double forth = back + weight * b;
-      diagonal[i] += problem.is_conservative ? forth : back;
+      const double forth = weight * conductance * bernoulli(-b / conductance);
+      row_sums[i] += problem.is_conservative ? weight * b : 0;
       upper[i] -= back;
-      diagonal[i + 1] += problem.is_conservative ? back : forth;
+      row_sums[i + 1] -= problem.is_conservative ? weight * b : 0;
       lower[i + 1] -= forth;
       const double reaction = problem.reaction(middle, t);
       const double source = problem.source(middle, t);
       for (const std::size_t node : {i, i + 1}) {
         volumes[node] += weight * h / 2;
-        diagonal[node] += weight * h / 2 * reaction;
+        row_sums[node] += weight * h / 2 * reaction;
         load[node] += weight * h / 2 * source;
       }
     }
@@ -57,22 +57,25 @@ struct Balance {
       const double outward = (2 * side - 1) * problem.velocity(side, t);
       if (end.kind == LineProblem::End::Kind::value) {
         volumes[node] = lower[node] = upper[node] = 0;
-        diagonal[node] = 1;
+        row_sums[node] = 1;
         load[node] = end.given(side, t);
       } else {
         const int n_outflows = (problem.is_conservative ? 1 : 0) - (problem.has_total_flux ? 1 : 0);
-        diagonal[node] += weight * (end.transfer(side, t) + n_outflows * outward);
+        row_sums[node] += weight * (end.transfer(side, t) + n_outflows * outward);
         load[node] += weight * end.given(side, t);
       }
     }
   }
 
-  /// One step of the implicit Euler method, by Thomas's algorithm.
+  /// One step of the implicit Euler method, by Thomas's algorithm. Pivots that come from the row
+  /// sums keep the little that diffuses against a strong flow.
   Vector step(Vector u, const double length) const {
     Vector pivots(u.size());
+    double row_sum = 0;
     for (std::size_t i = 0; i < u.size(); ++i) {
       const double factor = i > 0 ? lower[i] / pivots[i - 1] : 0;
-      pivots[i] = diagonal[i] + volumes[i] / length - (i > 0 ? factor * upper[i - 1] : 0);
+      row_sum = row_sums[i] + volumes[i] / length - factor * row_sum;
+      pivots[i] = row_sum - upper[i];
       u[i] = load[i] + volumes[i] / length * u[i] - (i > 0 ? factor * u[i - 1] : 0);
     }
     for (std::size_t i = u.size(); i-- > 0;)
@@ -82,7 +85,7 @@ struct Balance {
 
   Vector volumes;
   Vector lower;
-  Vector diagonal;
+  Vector row_sums;
   Vector upper;
   Vector load;
 };
