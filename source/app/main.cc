@@ -5,21 +5,32 @@
 #include <deal.II/base/multithread_info.h>
 #include <fmt/format.h>
 #include <malloc.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
+#include <array>
 #include <cmath>
 #include <cstdio>
+#include <cstdlib>
 
 namespace {
 
 using namespace adelm;
 
-/// Steps and frames free and allocate the same arrays again and again. With these thresholds, which
-/// are the largest that glibc would come to by itself, they do not fault their pages in each time.
-void keep_freed_memory() {
+/// Page faults would take a tenth of a short run. So freed arrays are kept for the next step, and
+/// the start of the heap asks for huge pages. Memory that is never touched costs nothing.
+void spare_page_faults() {
 #ifdef __GLIBC__
+  constexpr std::intptr_t reserve = 128 << 20;
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 64 << 20);
+  mallopt(M_TRIM_THRESHOLD, 2 * reserve);
+  char *const old_end = static_cast<char *>(sbrk(0));
+  std::array<void *volatile, 8> blocks = {};
+  for (void *volatile &block : blocks)
+    block = std::malloc(reserve / blocks.size());
+  madvise(old_end, static_cast<char *>(sbrk(0)) - old_end, MADV_HUGEPAGE);
+  for (void *const block : blocks)
+    std::free(block);
 #endif
 }
 
@@ -83,7 +94,7 @@ ExitStatus run_program(const int argc, const char *const *argv, MPI_Comm meeting
 
 int main(int argc, char **argv) {
   catch_signals();
-  keep_freed_memory();
+  spare_page_faults();
   // The ranks take the cores, so deal.II must start no threads of its own.
   dealii::MultithreadInfo::set_thread_limit(1);
   MPI_Init(&argc, &argv);

@@ -1,5 +1,7 @@
 #include <adelm/integrators/projected_system.h>
 
+#include <adelm/parallel/simd.h>
+
 #include <algorithm>
 #include <array>
 #include <complex>
@@ -31,6 +33,30 @@ struct PartialFraction {
   Complex residue;
 };
 
+/// The upper triangle is stored by columns, with the reciprocals of its diagonal.
+ADELM_VECTORIZED void substitute_back(const int n, const Complex *__restrict upper,
+                                      Complex *__restrict x) {
+  for (int j = n - 1; j >= 0; --j) {
+    const Complex *column = upper + std::size_t(j) * n;
+    const Complex value = x[j] = times(x[j], column[j]);
+    for (int i = 0; i < j; ++i)
+      x[i] -= times(value, column[i]);
+  }
+}
+
+/// H y − y, with one more entry.
+ADELM_VECTORIZED void find_slope(const std::vector<std::vector<double>> &columns,
+                                 const std::vector<double> &y, double *__restrict slope) {
+  std::fill_n(slope, y.size() + 1, 0.0);
+  for (std::size_t j = 0; j < y.size(); ++j) {
+    const double *const column = columns[j].data();
+    const double value = y[j];
+    for (std::size_t i = 0; i < j + 2; ++i)
+      slope[i] += column[i] * value;
+    slope[j] -= value;
+  }
+}
+
 /// Of a H + b I, with partial pivoting.
 class HessenbergFactors {
 public:
@@ -54,12 +80,7 @@ public:
 
   void solve(std::vector<Complex> &x) const {
     eliminate(x.data(), n - 1);
-    for (int j = n - 1; j >= 0; --j) {
-      const Complex *column = &upper[std::size_t(j) * n];
-      const Complex value = x[j] = times(x[j], column[j]);
-      for (int i = 0; i < j; ++i)
-        x[i] -= times(value, column[i]);
-    }
+    substitute_back(n, upper.data(), x.data());
   }
 
 private:
@@ -72,7 +93,6 @@ private:
   }
 
   int n;
-  /// By columns, with the reciprocals of the diagonal.
   std::vector<Complex> upper;
   std::vector<Complex> multipliers;
   std::vector<bool> is_swapped;
@@ -98,13 +118,9 @@ ProjectedSolution::ProjectedSolution(const std::vector<std::vector<double>> &col
   std::vector<double> slope(size + 1);
   std::vector<Complex> x(size);
   for (int step = 0; step < n_steps; ++step) {
-    std::ranges::fill(slope, 0);
-    for (int j = 0; j < size; ++j) {
-      for (int i = 0; i < j + 2; ++i)
-        slope[i] += columns[j][i] * y[j];
-      slope[j] -= y[j];
+    find_slope(columns, y, slope.data());
+    for (int j = 0; j < size; ++j)
       integral[j] += h * y[j];
-    }
     slope[0] += beta * gamma;
     for (std::size_t k = 0; k < fractions.size(); ++k) {
       std::copy_n(slope.begin(), size, x.begin());
