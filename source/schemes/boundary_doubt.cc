@@ -99,7 +99,7 @@ public:
           comparisons.push_back({end[node], area * std::sqrt(rate(d, node) * memory)});
           for (int j = 0; j < n_compared_times; ++j) {
             points.push_back(motion.places.x[node]);
-            times.push_back(motion.places.time - j * memory / n_compared_times);
+            times.push_back(motion.plan.step.upper - j * memory / n_compared_times);
             ids.push_back(id);
           }
         }

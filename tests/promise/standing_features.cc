@@ -43,6 +43,14 @@ TEST(DataInTime, FluxThatIsSwitchedOffLeavesItsHeat) {
   expect_in_all_frames(problem, 1e-4);
 }
 
+TEST(DataInTime, BoundaryValueNeedNotExistBeforeTheStart) {
+  Problem problem = on_unit_line("0.2", "exp(-(x-0.4-0.2*t)^2/(0.001+4e-4*t))/sqrt(1+0.4*t)");
+  problem.diffusivity = 1e-4;
+  problem.value_boundaries = {"all"};
+  problem.boundary_value = Expression{"1e-20*sqrt(t)"};
+  expect_in_all_frames(problem, 1e-4);
+}
+
 TEST(DataInTime, DiffusivityThatDiesAwayHasActed) {
   Problem problem = on_unit_line("0", "cos(pi*x)*exp(-pi^2*0.1*(1-exp(-30*t)))");
   problem.diffusivity = Expression{"3*exp(-30*t)"};
@@ -275,6 +283,21 @@ TEST(SteadyState, IsRefusedWhereThereIsNoneOrMany) {
     problem.diffusivity = 1;
     problem.source = source;
     EXPECT_THROW(Solver(problem).advance_to(1), InputError);
+  }
+}
+
+// The given value would take a time of about exp(1/8ε) to reach the middle.
+TEST(SteadyState, IsRefusedWhereOnlyOutletsHaveValues) {
+  Problem problem = on_unit_line("x - 0.5", "1");
+  problem.steady_state = true;
+  problem.diffusivity = 1e-6;
+  problem.value_boundaries = {"all"};
+  problem.boundary_value = 1;
+  try {
+    Solver(problem).advance_to(1);
+    FAIL();
+  } catch (const InputError &error) {
+    EXPECT_NE(std::string(error.what()).find("only where the flow leaves"), std::string::npos);
   }
 }
 
