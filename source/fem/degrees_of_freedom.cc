@@ -6,9 +6,11 @@
 #include <deal.II/dofs/dof_tools.h>
 #include <deal.II/fe/fe_q.h>
 #include <deal.II/fe/fe_tools.h>
+#include <deal.II/lac/la_parallel_vector.h>
 
 #include <map>
 #include <mutex>
+#include <utility>
 
 namespace adelm {
 
@@ -21,6 +23,50 @@ const dealii::FE_Q<dim> &lagrange_element(const int degree) {
   static std::map<int, dealii::FE_Q<dim>> elements;
   const std::scoped_lock lock(mutex);
   return elements.try_emplace(degree, degree).first->second;
+}
+
+using Index = dealii::types::global_dof_index;
+
+/// Collective. For each node on an upper periodic side that this rank sees, its image on the lower
+/// sides. deal.II's own function chooses the direction by what a rank sees, and the choices of
+/// several ranks can form a cycle.
+template <int dim>
+std::map<Index, Index> periodic_images(const dealii::DoFHandler<dim> &handler,
+                                       const std::vector<unsigned int> &lexicographic,
+                                       MPI_Comm communicator) {
+  const dealii::IndexSet &owned = handler.locally_owned_dofs();
+  const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+  // From a node to its image. The steps of all directions add up.
+  dealii::LinearAlgebra::distributed::Vector<double> steps(owned, relevant, communicator);
+  steps.update_ghost_values();
+  const unsigned int n = handler.get_fe().degree + 1;
+  std::vector<Index> uppers(lexicographic.size());
+  std::vector<Index> lowers(lexicographic.size());
+  for (unsigned int d = 0, stride = 1; d < dim; ++d, stride *= n) {
+    for (const auto &cell : handler.active_cell_iterators()) {
+      if (!cell->is_locally_owned() ||
+          !(dim == 1 ? cell->at_boundary(1) : cell->has_periodic_neighbor(2 * d + 1)))
+        continue;
+      auto image = dim == 1 ? handler.begin() : cell->periodic_neighbor(2 * d + 1);
+      while (image->has_children())
+        image = image->child(0);
+      cell->get_dof_indices(uppers);
+      image->get_dof_indices(lowers);
+      for (unsigned int i = 0; i < lexicographic.size(); ++i)
+        if (const Index upper = uppers[lexicographic[i]];
+            i / stride % n == n - 1 && owned.is_element(upper)) {
+          const Index lower = lowers[lexicographic[i - (n - 1) * stride]];
+          steps(upper) = static_cast<double>(lower) - upper + std::as_const(steps)(lower);
+        }
+    }
+    steps.update_ghost_values();
+  }
+
+  std::map<Index, Index> images;
+  for (const Index node : relevant)
+    if (const double step = std::as_const(steps)(node); step != 0)
+      images[node] = static_cast<Index>(node + step);
+  return images;
 }
 
 } // namespace
@@ -37,8 +83,12 @@ DegreesOfFreedom<dim>::DegreesOfFreedom(const Triangulation &triangulation, cons
     dealii::DoFRenumbering::hierarchical(handler);
   const bool may_hang = dim > 1 && mesh.finest_level() > 0;
   const bool is_periodic = !mesh.geometry().trees().periodic_pairs.empty();
+  const auto images = is_periodic ? periodic_images(handler, lexicographic, mesh.communicator())
+                                  : std::map<Index, Index>();
   if (n_ranks(mesh.communicator()) > 1 && (may_hang || is_periodic)) {
-    const dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+    dealii::IndexSet relevant = dealii::DoFTools::extract_locally_relevant_dofs(handler);
+    for (const auto &[upper, lower] : images)
+      relevant.add_index(lower);
 #if DEAL_II_VERSION_GTE(9, 6, 0)
     constraints.reinit(handler.locally_owned_dofs(), relevant);
 #else
@@ -47,47 +97,12 @@ DegreesOfFreedom<dim>::DegreesOfFreedom(const Triangulation &triangulation, cons
   }
   if (may_hang)
     dealii::DoFTools::make_hanging_node_constraints(handler, constraints);
-  if (is_periodic)
-    join_periodic_faces();
+  for (const auto &[upper, lower] : images)
+    if (!constraints.is_constrained(upper)) {
+      constraints.add_line(upper);
+      constraints.add_entry(upper, lower, 1);
+    }
   constraints.close();
-}
-
-template <int dim>
-void DegreesOfFreedom<dim>::join_periodic_faces() {
-  const CellList &mesh = *triangulation.cells();
-  if constexpr (dim == 1) {
-    std::vector<dealii::types::global_dof_index> first;
-    std::vector<dealii::types::global_dof_index> last;
-    indices_of(0, first);
-    indices_of(mesh.cells().size() - 1, last);
-    constraints.add_line(last.back());
-    constraints.add_entry(last.back(), first.front(), 1);
-  } else {
-    // Always from the upper side to the lower. deal.II's own function chooses by what a rank sees,
-    // and the choices of several ranks can form a cycle.
-    const unsigned int n = handler.get_fe().degree + 1;
-    std::vector<dealii::types::global_dof_index> lower(hierarchic.size());
-    for (const auto &cell : handler.active_cell_iterators())
-      for (unsigned int d = 0, stride = 1; !cell->is_artificial() && d < dim; ++d, stride *= n) {
-        if (!cell->has_periodic_neighbor(2 * d + 1))
-          continue;
-        const auto image = cell->periodic_neighbor(2 * d + 1);
-        if (!image->is_active() || image->is_artificial())
-          continue;
-        cell->get_dof_indices(hierarchic);
-        image->get_dof_indices(lower);
-        for (unsigned int i = 0; i < lexicographic.size(); ++i)
-          if (const auto upper = hierarchic[lexicographic[i]];
-              i / stride % n == n - 1 && !constraints.is_constrained(upper)) {
-            constraints.add_line(upper);
-            constraints.add_entry(upper, lower[lexicographic[i - (n - 1) * stride]], 1);
-          }
-      }
-    if (n_ranks(mesh.communicator()) > 1)
-      constraints.make_consistent_in_parallel(
-          handler.locally_owned_dofs(), dealii::DoFTools::extract_locally_relevant_dofs(handler),
-          mesh.communicator());
-  }
 }
 
 template <int dim>

@@ -22,8 +22,6 @@ struct DegreesOfFreedom {
   dealii::AffineConstraints<double> constraints;
 
 private:
-  void join_periodic_faces();
-
   std::vector<unsigned int> lexicographic;
   mutable std::vector<dealii::types::global_dof_index> hierarchic;
 };
