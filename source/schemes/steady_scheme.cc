@@ -50,9 +50,10 @@ void SteadyScheme::evolve(Collocation &system, const TimeLevel & /*level*/, cons
     tails->record(step.upper, evolution.values);
 }
 
-// Growth that is only just too strong may need the final mesh to show.
+// Growth that is only just too strong may need the final mesh to show, and so may a trap in which
+// the conservative form piles matter up beyond the reach of rounding.
 void SteadyScheme::conclude(Twins &twins, const double /*allowed_error*/, RunState & /*state*/) {
-  if (twins.systems[0]->equation.rates().growth > 0)
+  if (twins.systems[0]->equation.rates().growth > 0 || model.conservative)
     check_ages(*twins.systems[0], *twins.systems[1]);
 }
 

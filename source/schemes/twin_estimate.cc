@@ -58,7 +58,9 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
 
   const NodeArray values = equation.batches.spread(solution.values);
   for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
-    const double square = layer.volume * std::pow(layer.value - values[layer.place], 2);
+    const double jump = std::abs(layer.value - values[layer.place]) +
+                        twins.tails->layers.lag_at(layer.cell, layer.face);
+    const double square = layer.volume * jump * jump;
     CellError &error = twins.tails->errors[layer.cell];
     const int d = layer.face / 2;
     found.of_layers += square;

@@ -51,6 +51,24 @@ TEST(DataInTime, BoundaryValueNeedNotExistBeforeTheStart) {
   expect_in_all_frames(problem, 1e-4);
 }
 
+// By Ogata and Banks, with the flow towards the given value: s = 1 − x, b = 1 and ε = 0.002.
+TEST(DataInTime, PulseAtAnOutletLingersInItsLayer) {
+  const auto since = [](const double start) {
+    return fmt::format("(t > {0})*(erfc((1-x+t-{0})/sqrt(0.008*abs(t-{0}))) + "
+                       "exp(-(1-x)/0.002)*erfc((1-x-t+{0})/sqrt(0.008*abs(t-{0}))))/2",
+                       start);
+  };
+  Problem problem = on_unit_line("1", since(0.9) + " - " + since(0.999));
+  problem.initial_value = 0;
+  problem.diffusivity = 0.002;
+  problem.value_boundaries = {"all"};
+  problem.boundary_value = Expression{"(x > 0.5)*(t > 0.9 && t < 0.999)"};
+  Solver solver(problem);
+  solver.advance_to(1);
+  EXPECT_GT(solver.statistics().norm, 0.01);
+  expect_promise(problem, 1e-3);
+}
+
 TEST(DataInTime, DiffusivityThatDiesAwayHasActed) {
   Problem problem = on_unit_line("0", "cos(pi*x)*exp(-pi^2*0.1*(1-exp(-30*t)))");
   problem.diffusivity = Expression{"3*exp(-30*t)"};
@@ -284,6 +302,24 @@ TEST(SteadyState, IsRefusedWhereThereIsNoneOrMany) {
     problem.source = source;
     EXPECT_THROW(Solver(problem).advance_to(1), InputError);
   }
+}
+
+// Nothing crosses the wall at 0, so the flux −x u − ε u′ vanishes everywhere.
+TEST(SteadyState, InATrapIsRightOrRefused) {
+  const auto trap = [](const double epsilon) {
+    Problem problem = on_unit_line("-x", fmt::format("exp((1-x^2)/{})", 2 * epsilon));
+    problem.form = Problem::Form::conservative;
+    problem.steady_state = true;
+    problem.diffusivity = epsilon;
+    problem.value_boundaries = {"right"};
+    problem.boundary_value = 1;
+    problem.initial_value = 0;
+    return problem;
+  };
+  expect_promise(trap(0.05), 1e-3);
+  Settings loose;
+  loose.tolerance = 0.3;
+  EXPECT_THROW(Solver(trap(0.002), loose).advance_to(1), InputError);
 }
 
 // The given value would take a time of about exp(1/8ε) to reach the middle.

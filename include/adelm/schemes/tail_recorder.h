@@ -2,6 +2,7 @@
 
 #include <adelm/collocation/nodal_equation.h>
 #include <adelm/meshing/directed_refinement.h>
+#include <adelm/schemes/layer_memory.h>
 #include <adelm/schemes/margin.h>
 
 namespace adelm {
@@ -28,6 +29,7 @@ public:
   std::vector<CellError> errors;
   /// Their norm before explain().
   double norm = 0;
+  LayerMemory layers;
 
 private:
   const NodalEquation &equation;
