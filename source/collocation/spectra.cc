@@ -46,8 +46,10 @@ ADELM_VECTORIZED void analyse(const Element &element, const int d, const double 
         spectra[lane][d].squares[k] = squares[k][lane];
       // The modes of a bump near one end lean too, but it does not bend most at the very end.
       const int end = lean[lane] < 0 ? 1 : n - 2;
-      const auto bends_more = [&](const Vector &bend) { return bend[lane] > bends[end][lane]; };
-      spectra[lane][d].lean = std::any_of(bends, bends + n, bends_more) ? 0 : lean[lane];
+      bool bends_most = true;
+      for (int i = 1; i + 1 < n; ++i)
+        bends_most = bends_most && !(bends[i][lane] > bends[end][lane]);
+      spectra[lane][d].lean = bends_most ? lean[lane] : 0;
     }
   });
 }

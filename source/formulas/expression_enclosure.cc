@@ -3,6 +3,7 @@
 #include <adelm/formulas/interval_arithmetic.h>
 
 #include <cmath>
+#include <span>
 
 namespace adelm {
 
@@ -142,9 +143,9 @@ Bounds of_operation(const ExpressionGraph &graph, const ExpressionGraph::Node &n
 using Settled = std::vector<std::pair<std::size_t, double>>;
 
 /// Of each node. They last until the next call.
-const std::vector<Bounds> &bounds_of_nodes(const ExpressionGraph &graph, const Region &region,
-                                           const std::array<double, 4> &resolution,
-                                           const Settled &settled = {}) {
+std::span<const Bounds> bounds_of_nodes(const ExpressionGraph &graph, const Region &region,
+                                        const std::array<double, 4> &resolution,
+                                        const Settled &settled = {}) {
   thread_local std::vector<Bounds> storage;
   std::vector<Bounds> &known = storage;
   known.clear();
@@ -172,7 +173,7 @@ Settled steps_settled_inside(const ExpressionGraph &graph, Region region) {
       region = with_side(region, d, {span.lower + margin, span.upper - margin});
   }
   Settled settled;
-  const std::vector<Bounds> &inside = bounds_of_nodes(graph, region, no_resolution);
+  const std::span<const Bounds> inside = bounds_of_nodes(graph, region, no_resolution);
   for (std::size_t i = 0; i < inside.size(); ++i)
     if (is_step(graph.nodes[i].operation) && width(inside[i].value) == 0 &&
         !inside[i].partly_undefined)

@@ -74,7 +74,6 @@ void ShiftedSolver::go_to(const double shift) {
 }
 
 void ShiftedSolver::factorize() {
-  factors.reset();
   factors.emplace(system);
   pulse.beat("factorizing",
              cost_of_factors * static_cast<double>(equation.space.numbering.n_global));
