@@ -40,12 +40,9 @@ Point PathEquation::position(const PathState &state, const int i) const {
 void PathEquation::add_dilation(const Points &points, const PathState &flow, const double factor,
                                 double *rates) const {
   PathArray dilation = {};
-  if (model.geographic || !model.velocity.traits.uniform)
-    model.divergence(points, dilation.data());
-  add_capacity_growth(model, points, {flow[0].data(), flow[1].data(), flow[2].data()},
-                      dilation.data());
-  for (std::size_t i = 0; i < points.size; ++i) // It is not finite only outside the domain.
-    rates[i] += std::isfinite(dilation[i]) ? factor * dilation[i] : 0;
+  find_dilation(model, points, {flow[0].data(), flow[1].data(), flow[2].data()}, dilation.data());
+  for (std::size_t i = 0; i < points.size; ++i)
+    rates[i] += factor * dilation[i];
 }
 
 // On a boundary with n·ε∇u + α u = g, the part of b·∇u along the conormal εn is known from that

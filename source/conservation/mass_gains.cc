@@ -139,22 +139,14 @@ void MassFlows::sample_gains(const Cubature::Samples &samples, Values &values) {
   model.with_fields([&] {
     capacity = capacities(model, points);
     model.reaction.evaluate(points, values[1].data());
-    if (!plan.has_divergence)
-      return;
-    PointList pace = samples.points;
-    model.velocity.evaluate(points, pace.write().data());
-    for (std::size_t i = 0; model.geographic && i < points.size; ++i)
-      for (int d = 0; d < model.dimension; ++d)
-        pace.x[d][i] /= model.metric(samples.points[i])[d];
-    model.divergence(points, dilation.data());
-    add_capacity_growth(model, points, pace.read(), dilation.data());
+    if (plan.has_divergence)
+      dilation = dilations(model, points);
   });
   const std::vector<double> &u =
       transport.carry(plan.task, samples.points, samples.scales, samples.times).values[0];
   for (std::size_t i = 0; i < points.size; ++i) {
     values[1][i] *= -capacity[i] * u[i];
-    values[0][i] =
-        values[1][i] + (std::isfinite(dilation[i]) ? dilation[i] * capacity[i] * u[i] : 0);
+    values[0][i] = values[1][i] + dilation[i] * capacity[i] * u[i];
   }
 }
 

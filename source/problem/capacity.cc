@@ -5,24 +5,9 @@
 
 namespace adelm {
 
-std::vector<double> capacities(const Model &model, const Points &points) {
-  constexpr double tiny = 1e-100;
-  const bool is_one_number =
-      model.capacity.traits.uniform && (model.capacity.traits.steady || points.times == nullptr);
-  Points chosen = points;
-  chosen.size = is_one_number ? std::min<std::size_t>(points.size, 1) : points.size;
-  std::vector<double> values(chosen.size);
-  model.capacity.evaluate(chosen, values.data());
-  for (std::size_t i = 0; i < values.size(); ++i) {
-    if (values[i] < 0)
-      model.capacity.refuse("is negative", points, i);
-    values[i] = std::max(values[i], tiny);
-  }
-  if (!values.empty())
-    values.resize(points.size, double{values[0]});
-  return values;
-}
+namespace {
 
+/// Adds (m_t + b·∇m)/m, by differences.
 void add_capacity_growth(const Model &model, const Points &points, const ConstCoordinates flow,
                          double *rates) {
   constexpr double share_of_scale = 2e-6;
@@ -51,6 +36,49 @@ void add_capacity_growth(const Model &model, const Points &points, const ConstCo
   for (std::size_t i = 0; i < n; ++i)
     if (const double before = values[2 * i], after = values[2 * i + 1]; before > 0 && after > 0)
       rates[i] += (after - before) / ((after + before) * delays[i]);
+}
+
+} // namespace
+
+std::vector<double> capacities(const Model &model, const Points &points) {
+  constexpr double tiny = 1e-100;
+  const bool is_one_number =
+      model.capacity.traits.uniform && (model.capacity.traits.steady || points.times == nullptr);
+  Points chosen = points;
+  chosen.size = is_one_number ? std::min<std::size_t>(points.size, 1) : points.size;
+  std::vector<double> values(chosen.size);
+  model.capacity.evaluate(chosen, values.data());
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    if (values[i] < 0)
+      model.capacity.refuse("is negative", points, i);
+    values[i] = std::max(values[i], tiny);
+  }
+  if (!values.empty())
+    values.resize(points.size, double{values[0]});
+  return values;
+}
+
+void find_dilation(const Model &model, const Points &points, const ConstCoordinates flow,
+                   double *rates) {
+  if (model.geographic || !model.velocity.traits.uniform)
+    model.divergence(points, rates);
+  else
+    std::fill_n(rates, points.size, 0.0);
+  add_capacity_growth(model, points, flow, rates);
+  std::replace_if(
+      rates, rates + points.size, [](const double rate) { return !std::isfinite(rate); }, 0.0);
+}
+
+std::vector<double> dilations(const Model &model, const Points &points) {
+  PointList flow;
+  flow.resize(points.size);
+  model.velocity.evaluate(points, flow.write().data());
+  for (std::size_t i = 0; model.geographic && i < points.size; ++i)
+    for (int d = 0; d < model.dimension; ++d)
+      flow.x[d][i] /= model.metric({points.x[0][i], points.x[1][i], 0})[d];
+  std::vector<double> rates(points.size);
+  find_dilation(model, points, flow.read(), rates.data());
+  return rates;
 }
 
 bool has_unit_capacity(const Model &model) {

@@ -54,12 +54,7 @@ FlowRates flow_rates(const Model &model, const PointList &points, const double t
   model.with_fields([&] {
     model.velocity.evaluate(points.at_time(time), flow.write().data());
     model.divergence(points.at_time(time), divergence.data());
-    PointList pace = flow;
-    for (std::size_t i = 0; model.geographic && i < n; ++i)
-      for (int d = 0; d < dimension; ++d)
-        pace.x[d][i] /= model.metric(points[i])[d];
-    dilation = divergence;
-    add_capacity_growth(model, points.at_time(time), pace.read(), dilation.data());
+    dilation = model.capacity.is_constant() ? divergence : dilations(model, points.at_time(time));
     for (int j = 0; j < dimension; ++j) {
       PointList moved = points;
       for (double &x : moved.x[j])

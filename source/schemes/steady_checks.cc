@@ -79,9 +79,8 @@ void check_sinks(const NodalEquation &equation) {
     return;
   if (on_any_rank(model.communicator, !equation.boundary.layers.empty()))
     refuse("u is given only where the flow leaves, and diffusion is too weak to carry that "
-           "upstream, so "
-           "the level of u depends on the initial value. Give u where the flow enters, or add a "
-           "Reaction.");
+           "upstream, so the level of u depends on the initial value. Give u where the flow "
+           "enters, or add a Reaction.");
   const char *const advice = " Give u on a boundary, or add a Reaction or a Transfer coefficient.";
   if (std::abs(input) > 1e-6 * inputs)
     refuse(
