@@ -5,6 +5,7 @@ target_sources(adelm PRIVATE
   nodal_fields.cc
   node_arithmetic.cc
   node_batches.cc
+  outlet_flux.cc
   path_motion.cc
   rough_data.cc
   spectra.cc

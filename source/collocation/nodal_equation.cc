@@ -126,6 +126,11 @@ void NodalEquation::go_to(const double time) {
   }
 }
 
+void NodalEquation::open_outlets(const PathMotion &paths, const NodeArray &start) {
+  outlets.emplace(batches, terms, masses, paths, start);
+  update_load(false);
+}
+
 void NodalEquation::update(const Changes &parts) {
   motion.go_to(present);
   if (parts.mass)
@@ -258,6 +263,8 @@ void NodalEquation::update_load(const bool source_changes) {
     }
   }
   set_to_sum(load, space.numbering.n_local, {{1, source}, {1, boundary.load}});
+  if (outlets)
+    outlets->add_to(load);
 }
 
 void NodalEquation::multiply(NodeVector &in, NodeVector &out) const {
@@ -354,7 +361,7 @@ MassFluxes NodalEquation::fluxes(const NodeVector &u, const NodeVector &residual
   };
   const double outflow = times_u(boundary.outflow);
   const double on_closed = times_u(boundary.closed_plain_sums);
-  MassFluxes rates = {total(boundary.load) - outflow - times_u(boundary.transfer) -
+  MassFluxes rates = {total(load) - total(source) - outflow - times_u(boundary.transfer) -
                           times_u(plain_sums) + on_closed,
                       total(source), -times_u(reaction),
                       model.conservative ? 0 : outflow - times_u(convection_sums) - on_closed};

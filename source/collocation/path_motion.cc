@@ -185,7 +185,8 @@ PathMotion::Weights PathMotion::weights_at(const double time, const bool of_rate
   return weights;
 }
 
-double PathMotion::final_pace(const int direction, const std::size_t node) const {
+double PathMotion::final_outflow(const int face, const std::size_t node) const {
+  const int direction = face / 2;
   const Weights weights = weights_at(plan.step.upper, true);
   const Point metres = model.metric(places.x[node]);
   double pace = 0;
@@ -193,7 +194,16 @@ double PathMotion::final_pace(const int direction, const std::size_t node) const
     for (std::size_t j = 0; j < weights.size() && !places.inverse[direction][d].empty(); ++j)
       pace +=
           places.inverse[direction][d][node] * metres[d] * weights[j] * displacements[j][d][node];
-  return pace;
+  return face % 2 == 0 ? -pace : pace;
+}
+
+Point PathMotion::place_of(const std::size_t node, const double time) const {
+  const Weights weights = weights_at(time);
+  Point x = mesh_points[node];
+  for (int d = 0; d < model.dimension; ++d)
+    for (std::size_t j = 0; j < weights.size(); ++j)
+      x[d] += weights[j] * displacements[j][d][node];
+  return x;
 }
 
 std::array<NodeArray, 3> PathMotion::combined(const Weights &weights) const {

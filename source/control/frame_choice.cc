@@ -133,12 +133,34 @@ struct BoundarySamples {
   std::vector<double> slacks;
 };
 
+/// Values that are given at an outlet and change in time may be just what the flow brings there.
+struct OutletSamples {
+  /// Collective. The square of the norm of the layers at a time.
+  double mismatch(Context &context, const RunState &state, const double time) const {
+    const double accuracy = context.settings.tolerance;
+    const Transport::Task task = {
+        time,
+        {{state.statistics.time, state.solution}},
+        PathIntegrals::reaction_and_source,
+        {accuracy, accuracy, accuracy, accuracy * state.size.scale / std::sqrt(state.size.volume)}};
+    const std::vector<double> &brought =
+        context.transport.carry(task, points, std::vector<double>(points.size(), 0.1)).values[0];
+    double square = 0;
+    for (std::size_t i = 0; i < brought.size(); ++i)
+      square += volumes[i] * std::pow(given[i] - brought[i], 2);
+    return global_sum(context.model.communicator, square);
+  }
+
+  PointList points;
+  std::vector<double> given;
+  std::vector<double> volumes;
+};
+
 } // namespace
 
 // A jump Δ at a wall leaves a layer with the norm Δ√ℓ. At an inlet it becomes a front, which
 // diffusion shifts by ε/b.
-bool has_layers(const Context &context, const RunState &state, const Interval step,
-                const double quick) {
+bool has_layers(Context &context, const RunState &state, const Interval step, const double quick) {
   const Model &model = context.model;
   const BoundarySamples samples(model, *state.solution->mesh);
   const std::size_t n = samples.points.size();
@@ -154,16 +176,17 @@ bool has_layers(const Context &context, const RunState &state, const Interval st
     probes.push_back(inner);
   }
   const std::vector<double> values = state.solution->values_at(probes);
+  const double soon = step.lower + 0.05 * length;
   std::vector<double> given(n);
   double *const first = given.data();
   model.with_fields([&] {
     model.boundary_value.evaluator->evaluate(
-        {n, samples.points.read(), step.lower + 0.05 * length, nullptr, samples.ids.data()},
-        &first);
+        {n, samples.points.read(), soon, nullptr, samples.ids.data()}, &first);
   });
 
-  std::array<double, 2> squares = {};
-  auto &[of_layers, of_solution] = squares;
+  std::array<double, 3> squares = {};
+  auto &[of_layers, of_outlets, of_solution] = squares;
+  OutletSamples outlets;
   for (std::size_t i = 0; i < n; ++i) {
     const double outward = dot(flow.velocity[i], samples.normals[i]);
     const double reach = reaches[i];
@@ -176,15 +199,26 @@ bool has_layers(const Context &context, const RunState &state, const Interval st
     if (is_given)
       of_solution +=
           samples.areas[i] * given[i] * given[i] * (enters ? std::abs(outward) * length : depth);
-    if ((is_given || outward * length > reach || enters) && !(is_given && depth < quick * outward))
+    if (is_given && depth < quick * outward)
+      continue;
+    if (is_given && outward * length > reach) {
+      of_outlets += samples.areas[i] * jump * jump * depth;
+      outlets.points.push_back(samples.points[i]);
+      outlets.given.push_back(given[i]);
+      outlets.volumes.push_back(samples.areas[i] * depth);
+    } else if (is_given || outward * length > reach || enters) {
       of_layers +=
           samples.areas[i] * jump * jump * (enters && is_given ? depth * depth / reach : depth);
+    }
   }
   global_sum(model.communicator, squares);
   const double scale = context.settings.reference_scale
                            ? state.size.scale
                            : std::max(state.size.scale, std::sqrt(of_solution));
-  return std::sqrt(of_layers) > share_for_layers * context.settings.tolerance * scale;
+  const double room =
+      std::pow(share_for_layers * context.settings.tolerance * scale, 2) - of_layers;
+  return room < 0 || (of_outlets > room && (model.boundary_value.traits.steady ||
+                                            outlets.mismatch(context, state, soon) > room));
 }
 
 bool crosses_many_cells(const Context &context, const CellList &mesh, const Interval step) {
@@ -211,8 +245,8 @@ bool travels_far(const Context &context, const RunState &state, const Interval s
   const Model &model = context.model;
   if (!may_travel(model, step))
     return false;
-  const bool is_steady =
-      model.dimension < 3 && model.velocity.traits.steady && model.diffusivity.traits.steady;
+  const bool is_steady = model.dimension < 3 && model.velocity.traits.steady &&
+                         model.diffusivity.traits.steady && model.boundary_value.traits.steady;
   const double n = crossings(model, *state.solution, step);
   return n >= (is_steady ? least_crossings_if_steady : least_crossings);
 }

@@ -19,6 +19,9 @@ constexpr double least_substeps_per_run = 8;
 /// Guards the promise: a substep that is far longer than a wave's period damps its own estimate
 /// with that wave. So where waves may be set off, substeps start at this many crossings of a cell.
 constexpr double most_first_crossings = 3;
+/// Guards the promise: on a mode that grows by e^z in a substep, the estimates cover the error up
+/// to this z. They vanish at 1.52 for the implicit pair, and at 2 for the explicit one.
+constexpr double most_growth_exponent = 0.35;
 
 // These only save time.
 /// The estimate is of a lower order than the solution, so the estimates may sum to this multiple.
@@ -252,6 +255,9 @@ void RungeKutta::advance(const Interval span) {
     const Tableau &tableau =
         is_explicit ? Tableau::three_eighths() : Tableau::implicit(run.accuracy.highest_order);
     double wanted = limit_of_data(time, std::min(next_length, time_left));
+    const double growth = equation.rates().growth;
+    if (growth > 0)
+      wanted = std::min(wanted, rounded(run.accuracy.slack * most_growth_exponent / growth));
     if (is_explicit)
       wanted = std::min(wanted, rounded(stable_radius / equation.rates().stiffness));
     wanted = std::max(wanted * (is_first ? run.accuracy.first_share : 1), shortest);
@@ -275,6 +281,8 @@ void RungeKutta::advance(const Interval span) {
 
     accept(tableau, length);
     time = length == time_left ? span.upper : time + length;
+    if (evolution.norm > 0 && norm > evolution.norm)
+      evolution.time_error *= std::min(norm / evolution.norm, std::exp(growth * length));
     run.note_norm(norm);
     evolution.time_error += error / estimate_over_error;
     if (run.observe)

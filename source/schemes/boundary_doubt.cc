@@ -14,15 +14,24 @@ namespace {
 // These guard the promise.
 /// For a front that enters (Ogata and Banks), the true error is 1.4 times the term.
 constexpr double entry_margin = 2.5;
+/// The slope at an outlet may have changed by this much more than that inside its cell.
+constexpr double change_margin = 2;
 /// The times before the end at which given values are compared with the solution.
 constexpr int n_compared_times = 5;
+/// From this many √(εt) away, a node feels less than a twentieth of a value that is given for t.
+constexpr double reaches_of_a_layer = 3;
+constexpr int n_halvings_of_memory = 10;
+/// Keeps squares finite.
+constexpr double most_growth_exponent = 100;
 
 class DoubtTerms {
 public:
   DoubtTerms(const NodalEquation &equation, const PathMotion &motion, const NodeArray &start,
              const NodeArray &end)
       : equation(equation), motion(motion), batches(equation.batches), element(batches.element),
-        length(motion.plan.step.upper - motion.plan.step.lower), start(start), end(end) {
+        length(motion.plan.step.upper - motion.plan.step.lower),
+        growth(std::exp(std::min(equation.rates().growth * length, most_growth_exponent))),
+        start(start), end(end) {
     for (int d = 0; d < element.dimension; ++d) {
       batches.add_along(d, element.node_slopes, start, start_slopes[d]);
       batches.add_along(d, element.node_slopes, end, end_slopes[d]);
@@ -74,32 +83,40 @@ public:
       double volume;
     };
     std::vector<Comparison> comparisons;
+    std::span outlets = equation.outlets->nodes;
     for (std::size_t c = 0; c < space.n_cells(); ++c)
       for (int face = 0; face < 2 * element.dimension; ++face) {
         const int id = space.map.boundary_id(space.cell(c), face);
         const int d = face / 2;
         for (int i = 0; id >= 0 && !motion.stays_in_boundary(c, face) && i < element.n_nodes; ++i) {
           const std::size_t node = batches.at(c, i);
+          const bool is_open =
+              !outlets.empty() && outlets.front().place == node && outlets.front().face == face;
+          outlets = outlets.subspan(is_open ? 1 : 0);
           if (i / power(n, d) % n != face % 2 * (n - 1) || rate(d, node) == 0)
             continue;
-          const double duration = length * (motion.clocks.empty() ? 1 : motion.clocks[node]);
+          const double duration = motion.duration_of(node);
           const double reach = std::sqrt(rate(d, node) * duration);
           const double area = motion.places.volumes[node] / element.node_weights[0];
-          const double slope =
-              std::max(std::abs(start_slopes[d][node]), std::abs(end_slopes[d][node]));
+          const double outward = motion.final_outflow(face, node);
+          const double speed = std::abs(outward);
+          double slope =
+              std::max(growth * std::abs(start_slopes[d][node]), std::abs(end_slopes[d][node]));
+          // The flux keeps the slope of the start, and the outlet's own layer is ε/b thick.
+          if (is_open && OutletFlux::is_shallow(reach))
+            slope = change_margin * change_of_slope(c, i, d) +
+                    slope * std::pow(reach / (speed * duration), 1.5);
           square += area * reach * std::pow(slope * reach, 2);
           if (model.conditions.at(id, false) != Condition::value)
             continue;
-          const double outward = (face % 2 == 0 ? -1 : 1) * motion.final_pace(d, node);
-          const double speed = std::abs(outward);
           if (rate(d, node) < quick_layers * outward * speed)
             continue;
-          const double memory =
-              speed * duration > reach ? rate(d, node) / (speed * speed) : duration;
+          const double memory = time_near_face(
+              c, d, node, speed * duration > reach ? rate(d, node) / (speed * speed) : duration);
           comparisons.push_back({end[node], area * std::sqrt(rate(d, node) * memory)});
           for (int j = 0; j < n_compared_times; ++j) {
-            points.push_back(motion.places.x[node]);
             times.push_back(motion.plan.step.upper - j * memory / n_compared_times);
+            points.push_back(place_on_face(d, node, times.back()));
             ids.push_back(id);
           }
         }
@@ -132,13 +149,33 @@ public:
               std::max(reach, element.degree *
                                   std::sqrt(rate(d, batches.at(c, element.n_nodes / 2)) * length));
         square += batches.space.map.size(batches.cell(c)).volume * std::min(reach, 1.0) *
-                  std::pow(std::max(largest - least, size) / 2, 2);
+                  std::pow(growth * std::max(largest - least, size) / 2, 2);
       }
     return square;
   }
 
+  /// Collective. Of a wide cell only a layer reaches back, and the heat kernel bounds the rest.
+  /// Once diffusion has rounded all kinks, of_faces() covers the slope, and the curvature is left.
+  double of_escapes(const std::span<const Witnesses::Escape> escapes) const {
+    const Model &model = equation.model;
+    const bool is_rounded =
+        model.diffusivity.traits.steady && motion.plan.step.lower - model.start_time > length / 2;
+    const double reach = farthest_reach();
+    double square = 0;
+    for (const auto &[variation, side, distance] : escapes)
+      if (reach > 0) {
+        const double depth = std::min(reaches_of_a_layer * reach / side, 1.0);
+        const double unknown =
+            growth * variation * (is_rounded ? std::min(element.degree * depth, 1.0) : 1);
+        square += unknown * unknown * std::pow(depth, 3) *
+                  std::exp(-std::pow(std::max(distance - side / 2, 0.0) / reach, 2) / 2);
+      }
+    return square;
+  }
+
+private:
   /// Collective. The farthest that diffusion reaches anywhere.
-  double reach() const {
+  double farthest_reach() const {
     double largest = 0;
     for (std::size_t c = 0; c < batches.space.n_cells(); ++c) {
       const Point sides = batches.space.map.size(batches.cell(c)).sides;
@@ -149,7 +186,48 @@ public:
     return std::sqrt(length * global_max(equation.model.communicator, largest));
   }
 
-private:
+  /// A path that only touches a side of a box has curved away from it sooner than its speed tells.
+  double time_near_face(const std::size_t cell, const int d, const std::size_t node,
+                        const double longest) const {
+    if (!equation.model.is_box)
+      return longest;
+    const double side = batches.space.map.size(batches.cell(cell)).sides[d] /
+                        equation.model.metric(motion.places.x[node])[d];
+    double time = std::ldexp(longest, -n_halvings_of_memory);
+    while (time < longest && std::abs(motion.place_of(node, motion.plan.step.upper - time)[d] -
+                                      motion.places.x[node][d]) <
+                                 reaches_of_a_layer * side * std::sqrt(rate(d, node) * time))
+      time *= 2;
+    return time;
+  }
+
+  /// The point of the boundary that a node passed at a time. Only in a box is that known.
+  Point place_on_face(const int d, const std::size_t node, const double time) const {
+    const Model &model = equation.model;
+    Point x = motion.places.x[node];
+    if (!model.is_box)
+      return x;
+    const Region &box = model.geometry->bounding_box();
+    const Point passed = motion.place_of(node, time);
+    for (int e = 0; e < model.dimension; ++e)
+      if (e != d)
+        x[e] = model.periodic[e] ? passed[e] : std::clamp(passed[e], box.lower[e], box.upper[e]);
+    model.geometry->wrap(1, {&x[0], &x[1], &x[2]});
+    return x;
+  }
+
+  /// The largest on the line through a node. At the face itself, the flux holds the slope.
+  double change_of_slope(const std::size_t cell, const int node, const int d) const {
+    const int n = element.degree + 1;
+    const int stride = power(n, d);
+    double largest = 0;
+    for (int k = 0; k < n; ++k) {
+      const std::size_t place = batches.at(cell, node + (k - node / stride % n) * stride);
+      largest = std::max(largest, std::abs(end_slopes[d][place] - start_slopes[d][place]));
+    }
+    return largest;
+  }
+
   /// ε across the faces of a direction, in the unit cube.
   double rate(const int d, const std::size_t node) const {
     const NodeArray &diffusion = equation.terms.diffusion[d][d];
@@ -161,6 +239,8 @@ private:
   const NodeBatches &batches;
   const Element &element;
   const double length;
+  /// Of what the step starts with, at most.
+  const double growth;
   const NodeArray &start;
   const NodeArray &end;
   std::array<NodeArray, 3> start_slopes;
@@ -174,13 +254,7 @@ double boundary_doubt(const NodalEquation &equation, const PathMotion &motion,
                       const std::span<const Witnesses::Escape> escapes, const double quick_layers) {
   const DoubtTerms terms(equation, motion, start, end);
   std::array squares = {terms.of_entries(), terms.of_faces(quick_layers), terms.of_doubtful_cells(),
-                        0.0};
-  // Of a wide cell only a layer reaches back, and the heat kernel bounds the rest.
-  const double reach = terms.reach();
-  for (const auto &[variation, side, distance] : escapes)
-    if (reach > 0)
-      squares[3] += variation * variation * std::pow(std::min(3 * reach / side, 1.0), 3) *
-                    std::exp(-std::pow(std::max(distance - side / 2, 0.0) / reach, 2) / 2);
+                        terms.of_escapes(escapes)};
   global_sum(equation.model.communicator, squares);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
 }

@@ -10,19 +10,21 @@ namespace adelm {
 
 namespace {
 
-// This guards the promise.
+// These guard the promise.
 /// The multiple of the distance that the solution's own error in time may be.
 constexpr double most_time_error = 4;
+/// The twin's two substeps have a tenth of the error of one.
+constexpr double margin_for_better_twin = 1.2;
 
-/// What is left of earlier distances keeps its margin. It may have faded, so the new part is at
-/// least what the tails of this step can cause.
+/// What is left of earlier distances keeps its margin. It may have grown, or faded so that the new
+/// part is at least what the tails of this step can cause.
 double margin_with_earlier(const double margin, const double distance, const double tails,
-                           const TwinMemory &earlier) {
+                           const TwinMemory &earlier, const double growth) {
   if (!(distance > 0))
     return margin;
+  if (earlier.margin > margin && earlier.distance > 0)
+    return std::lerp(margin, earlier.margin, std::min(growth * earlier.distance / distance, 1.0));
   const double old_share = std::min(earlier.distance / distance, 1.0);
-  if (earlier.margin > margin)
-    return std::lerp(margin, earlier.margin, old_share);
   const double new_share = std::clamp(std::pow(most_error_over_tails * tails / distance, 2),
                                       1 - old_share * old_share, 1.0);
   return std::sqrt(std::lerp(earlier.margin * earlier.margin, margin * margin, new_share));
@@ -41,6 +43,11 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   auto &[solution, twin] = twins.evolutions;
   const NodalEquation &equation = twins.systems[0]->equation;
   const Space &space = equation.space;
+  const double first_norm =
+      equation.norm(solution.start.empty() ? solution.values : solution.start);
+  const double growth = std::max(
+      std::exp(equation.rates().growth * (twins.step.upper - twins.step.lower)),
+      model.conservative && first_norm > 0 ? std::min(solution.norm / first_norm, 2.0) : 1);
   Estimate found;
   const TwinDistance distance = distance_between(
       space, solution.values, twins.systems[1]->equation.space, twin.values, found.of_cell);
@@ -50,8 +57,17 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   found.margin =
       margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
                       twins.tails->error_ratios(), distance);
-  found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins);
+  found.margin =
+      margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins, growth);
   found.of_time = std::min(solution.time_error, most_time_error * found.distance);
+  // In a step that one substep spans, the twin takes two. The distance is then the solution's
+  // error.
+  found.later_margin = found.margin;
+  if (solution.n_substeps < twin.n_substeps && solution.time_error > twin.time_error &&
+      found.distance > 0)
+    found.later_margin =
+        std::max(found.margin,
+                 std::min(found.margin + found.of_time / found.distance, margin_for_better_twin));
   for (CellError &error : twins.tails->errors)
     for (double &square : error.squares)
       square *= found.margin * found.margin;
@@ -74,11 +90,6 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   found.of_layers = std::sqrt(global_sum(model.communicator, found.of_layers));
 
   // No twin carries the doubt, so it is taken to grow as fast as anything can.
-  const double first_norm =
-      equation.norm(solution.start.empty() ? solution.values : solution.start);
-  const double growth = std::max(
-      std::exp(equation.rates().growth * (twins.step.upper - twins.step.lower)),
-      model.conservative && first_norm > 0 ? std::min(solution.norm / first_norm, 2.0) : 1);
   found.new_doubt = doubt_of(twins);
   found.doubt = (carried_doubt(state) > 0 ? growth * carried_doubt(state) : 0) + found.new_doubt;
   found.due =

@@ -28,6 +28,8 @@ constexpr double for_substeps = 0.15;
 constexpr double for_data = 0.02;
 constexpr double for_mass = 0.1;
 constexpr double for_doubt = 0.55;
+/// The doubt never decays, so only the last step may fill most of the budget with it.
+constexpr double for_last_doubt = 0.85;
 /// A step that has nearly fitted may take this share of what was kept for later ones.
 constexpr double for_near_miss = 0.4;
 /// Most steps fit within so many passes. One that needs the most has met something unforeseen.
@@ -98,6 +100,9 @@ void TwinScheme::evolve(Collocation &system, const TimeLevel &level, const Inter
     const Timings::Scope scope(context.timings, "coefficients");
     system.equation.begin(step);
     evolution.start = evolution.values = system.join(old_values(system, level));
+    if (system.motion->follows_flow())
+      system.equation.open_outlets(static_cast<const PathMotion &>(*system.motion),
+                                   system.batches.spread(evolution.start));
   }
   const Timings::Scope scope(context.timings, "time stepping");
   std::function<void(double, NodeVector &)> observe;
@@ -181,7 +186,7 @@ bool TwinScheme::accept(Twins &twins, const Estimate &found, const Allowance &al
   }
 
   state.twin = twins.systems[1]->equation.space.snapshot(twins.evolutions[1].values);
-  state.twins = {found.distance, found.margin, found.doubt};
+  state.twins = {found.distance, found.later_margin, found.doubt};
   Statistics &statistics = state.statistics;
   statistics.xi = solution.time_error;
   statistics.eta = std::hypot(found.margin * found.distance, found.of_layers);
@@ -241,7 +246,8 @@ Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowa
   const bool fits =
       found.total() <= std::lerp(found.due, found.due / allowed.share_due, for_near_miss);
   const double allowed_doubt =
-      std::max(for_doubt * found.due - carried_doubt(state),
+      std::max((step.upper == model.end_time ? for_last_doubt : for_doubt) * found.due -
+                   carried_doubt(state),
                for_doubt * increment_of(allowed, found.norm) * allowed.share_of_run);
   // A coarse mesh overstates the doubt.
   if (found.new_doubt > allowed_doubt &&
@@ -252,9 +258,13 @@ Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowa
     return trial;
   if (!fits && proposal.n_passes >= most_passes)
     state.limit = Limit::passes;
-  trial.fits =
-      (fits || proposal.n_passes >= most_passes || !advise(twins, found, allowed, state)) &&
-      accept(twins, found, allowed, state);
+  const bool is_final =
+      fits || proposal.n_passes >= most_passes || !advise(twins, found, allowed, state);
+  if (is_final && !fits && found.new_doubt > allowed_doubt && depart(step, state)) {
+    state.limit = old.limit;
+    return trial;
+  }
+  trial.fits = is_final && accept(twins, found, allowed, state);
   if (!trial.fits)
     ++proposal.n_passes;
   return trial;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/collocation/nodal_boundary.h>
+#include <adelm/collocation/outlet_flux.h>
 #include <adelm/fem/point_sources.h>
 #include <adelm/problem/mass_fluxes.h>
 
@@ -28,6 +29,8 @@ public:
   void begin(Interval span);
   /// Collective. To a time of that span.
   void go_to(double time);
+  /// Collective. For nodes that follow the flow, at the start of the span.
+  void open_outlets(const PathMotion &paths, const NodeArray &start);
 
   /// Within the span.
   bool has_steady_mass() const { return !changes.mass; }
@@ -69,6 +72,7 @@ public:
   const NodalFields fields;
   TransportTerms terms;
   NodalBoundary boundary;
+  std::optional<OutletFlux> outlets;
   /// M at the nodes of the cells, without the clocks.
   NodeArray masses;
   /// M, F, and what A has on its diagonal besides the terms.

@@ -35,8 +35,14 @@ public:
     return plan.fade || (staying_faces[cell] >> face & 1) != 0;
   }
 
-  /// The rate at which a node's ξ would change along a direction, at the end of the step.
-  double final_pace(int direction, std::size_t node) const;
+  /// The rate at which a node would leave the unit cube through a face, at the end of the step.
+  double final_outflow(int face, std::size_t node) const;
+  /// Where a node is at a time of its own, also beyond the domain.
+  Point place_of(std::size_t node, double time) const;
+  /// For how long of the step a node is in the domain.
+  double duration_of(const std::size_t node) const {
+    return (plan.step.upper - plan.step.lower) * (clocks.empty() ? 1 : clocks[node]);
+  }
 
   /// The Chebyshev times before the end of a step, latest first.
   static std::vector<double> stop_times(Interval step, int degree);

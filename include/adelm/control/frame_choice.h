@@ -13,7 +13,7 @@ bool travels_far(const Context &context, const RunState &state, Interval step);
 
 /// True if something would stand at the boundary, other than layers at outlets with ε/b² below
 /// `quick`.
-bool has_layers(const Context &context, const RunState &state, Interval step, double quick);
+bool has_layers(Context &context, const RunState &state, Interval step, double quick);
 
 /// Collective. The same for most cells of a mesh that the fixed frame has come to need.
 bool crosses_many_cells(const Context &context, const CellList &mesh, Interval step);

@@ -74,6 +74,8 @@ private:
     std::vector<double> of_cell;
     double distance = 0;
     double margin = 0;
+    /// For what is left of this distance in later steps.
+    double later_margin = 0;
     double of_time = 0;
     double of_layers = 0;
     double doubt = 0;

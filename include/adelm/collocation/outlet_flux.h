@@ -1,0 +1,39 @@
+#pragma once
+
+#include <adelm/collocation/path_motion.h>
+#include <adelm/collocation/transport_terms.h>
+
+namespace adelm {
+
+/// A face of a moving mesh that ends the step at an outlet lies inside the domain until then, and
+/// diffusion goes on through it. Where the slope there changes little, that of the start serves.
+class OutletFlux {
+public:
+  /// A node of such a face.
+  struct Node {
+    std::size_t place;
+    int face;
+    /// At the start, in the unit cube.
+    Point slopes;
+  };
+
+  /// Collective. The terms and the masses must be those of the start.
+  OutletFlux(const NodeBatches &batches, const TransportTerms &terms, const NodeArray &masses,
+             const PathMotion &motion, const NodeArray &start);
+
+  /// Collective. Adds the flux, for the present diffusivity, at the owned nodes.
+  void add_to(NodeVector &load) const;
+
+  /// True if diffusion, which reaches this share of a cell, leaves the far side of it alone.
+  static bool is_shallow(const double reach) { return reach < 0.25; }
+
+  /// In the order of cells, faces and nodes.
+  std::vector<Node> nodes;
+
+private:
+  const NodeBatches &batches;
+  const TransportTerms &terms;
+  bool is_anywhere = false;
+};
+
+} // namespace adelm
