@@ -38,5 +38,6 @@ if(PROJECT_IS_TOP_LEVEL)
   # What the linker cannot tell: mpirun, the report, and what the headers and find_package need.
   set(CPACK_DEBIAN_PACKAGE_DEPENDS
       "libdeal.ii-dev, mpi-default-bin, python3, python3-matplotlib, python3-numpy")
+  set(CPACK_DEBIAN_PACKAGE_RECOMMENDS python3-netcdf4) # For the examples that write their currents.
   include(CPack)
 endif()
