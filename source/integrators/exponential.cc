@@ -114,9 +114,11 @@ public:
   double length;
 
 private:
-  double allowed(const double change) const {
+  double allowed(const double change, const std::vector<double> &end) const {
     const double norm = std::max(run.evolution.largest_norm, change - run.evolution.largest_norm);
-    return std::max(run.accuracy.allowed(norm) * length / (run.step.upper - run.step.lower),
+    const double present = run.accuracy.later_growth > 1 ? equation.norm(combination(end)) : norm;
+    return std::max(run.accuracy.allowed(norm, present) * length /
+                        (run.step.upper - run.step.lower),
                     1e-14 * norm);
   }
 
@@ -205,7 +207,7 @@ private:
       };
       return distance(state(fine), state(coarse));
     };
-    const double goal = allowed(unit * largest) / unit;
+    const double goal = allowed(unit * largest, fine.states.back()) / unit;
     bool is_close = in_last <= std::max(goal, last_share_of_norm * largest);
     for (std::size_t k = 1; k < n_checked_times; ++k)
       is_close = is_close && gap_at(k) <= std::max(goal, early_share_of_norm * largest);
@@ -300,6 +302,7 @@ void advance_by_exponential(Integration &integration, const Interval span) {
     }
     time = stretch.length == time_left ? span.upper : time + stretch.length;
     longest = stretch.length < wanted ? stretch.length : (stretch.has_room() ? 2 : 1.1) * longest;
+    integration.evolution.growth_exponent += integration.equation.rates().growth * stretch.length;
     ++integration.evolution.n_substeps;
     integration.evolution.order = exponential_order;
   }

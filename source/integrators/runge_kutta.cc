@@ -266,11 +266,12 @@ void RungeKutta::advance(const Interval span) {
     const double share =
         estimate_over_error *
         std::max(length / whole, 0.5 / static_cast<double>(evolution.n_substeps + 10));
-    allowed = share * run.allowed();
+    allowed = share * run.accuracy.allowed(evolution.largest_norm, evolution.norm);
     take_stages(tableau, time, length, share_of_solver * run.accuracy.solver_tightening * allowed);
     const double norm = equation.norm(values);
     const double error = error_of(tableau, time, length);
-    allowed = share * run.accuracy.allowed(std::max(evolution.largest_norm, std::min(norm, 1e140)));
+    allowed =
+        share * run.accuracy.allowed(std::max(evolution.largest_norm, std::min(norm, 1e140)), norm);
     const double ratio = error == 0 ? 0 : error / std::max(allowed, 1e-15 * norm);
     const double power = std::max(tableau.order, 2);
     const double factor = std::isfinite(ratio) ? std::pow(aimed_ratio / ratio, 1 / power) : 0;
@@ -281,8 +282,10 @@ void RungeKutta::advance(const Interval span) {
 
     accept(tableau, length);
     time = length == time_left ? span.upper : time + length;
+    const double exponent = length * (growth + equation.rates().growth) / 2;
+    evolution.growth_exponent += exponent;
     if (evolution.norm > 0 && norm > evolution.norm)
-      evolution.time_error *= std::min(norm / evolution.norm, std::exp(growth * length));
+      evolution.time_error *= std::min(norm / evolution.norm, std::exp(exponent));
     run.note_norm(norm);
     evolution.time_error += error / estimate_over_error;
     if (run.observe)

@@ -147,6 +147,36 @@ bool is_dilation_free(const Model &model) {
   return vanishes(model, &FlowRates::dilation);
 }
 
+double possible_growth(const Model &model) {
+  // What has faded further is lost in the rounding errors of what it came from.
+  constexpr double most_exponent = 25;
+  const bool can_shrink = model.conservative && !model.capacity.traits.steady;
+  if (model.steady || (model.reaction.traits.zero && !can_shrink))
+    return 1;
+  const PointList points = survey_points(model);
+  std::vector<double> reaction(points.size());
+  std::vector<double> largest_capacity(points.size());
+  double rate = 0;
+  double shrinking = 1;
+  for (const double time :
+       survey_times(model.capacity.traits.steady ? model.reaction : model.capacity,
+                    {model.start_time, model.end_time}))
+    model.with_fields([&] {
+      for (const Coefficient *field : {&model.reaction, &model.capacity})
+        field->evaluator->hold({time, time});
+      double *const values = reaction.data();
+      model.reaction.evaluator->evaluate(points.at_time(time), &values);
+      const std::vector<double> capacity = capacities(model, points.at_time(time));
+      for (std::size_t i = 0; i < points.size(); ++i) {
+        rate = std::max(rate, -reaction[i] / capacity[i]);
+        largest_capacity[i] = std::max(largest_capacity[i], capacity[i]);
+        if (can_shrink)
+          shrinking = std::max(shrinking, largest_capacity[i] / capacity[i]);
+      }
+    });
+  return std::exp(std::min(rate * model.duration() + std::log(shrinking), most_exponent));
+}
+
 namespace {
 
 /// In the middle of the coarse faces. The schemes check all their own points.

@@ -21,17 +21,14 @@ constexpr int n_compared_times = 5;
 /// From this many √(εt) away, a node feels less than a twentieth of a value that is given for t.
 constexpr double reaches_of_a_layer = 3;
 constexpr int n_halvings_of_memory = 10;
-/// Keeps squares finite.
-constexpr double most_growth_exponent = 100;
 
 class DoubtTerms {
 public:
   DoubtTerms(const NodalEquation &equation, const PathMotion &motion, const NodeArray &start,
-             const NodeArray &end)
+             const NodeArray &end, const double growth)
       : equation(equation), motion(motion), batches(equation.batches), element(batches.element),
-        length(motion.plan.step.upper - motion.plan.step.lower),
-        growth(std::exp(std::min(equation.rates().growth * length, most_growth_exponent))),
-        start(start), end(end) {
+        length(motion.plan.step.upper - motion.plan.step.lower), growth(growth), start(start),
+        end(end) {
     for (int d = 0; d < element.dimension; ++d) {
       batches.add_along(d, element.node_slopes, start, start_slopes[d]);
       batches.add_along(d, element.node_slopes, end, end_slopes[d]);
@@ -250,9 +247,9 @@ private:
 } // namespace
 
 double boundary_doubt(const NodalEquation &equation, const PathMotion &motion,
-                      const NodeArray &start, const NodeArray &end,
+                      const NodeArray &start, const NodeArray &end, const double growth,
                       const std::span<const Witnesses::Escape> escapes, const double quick_layers) {
-  const DoubtTerms terms(equation, motion, start, end);
+  const DoubtTerms terms(equation, motion, start, end, growth);
   std::array squares = {terms.of_entries(), terms.of_faces(quick_layers), terms.of_doubtful_cells(),
                         terms.of_escapes(escapes)};
   global_sum(equation.model.communicator, squares);

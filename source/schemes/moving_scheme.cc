@@ -69,7 +69,8 @@ double MovingScheme::doubt_of(Twins &twins) {
   Evolution &solution = twins.evolutions[0];
   return boundary_doubt(system.equation, static_cast<const PathMotion &>(*system.motion),
                         system.batches.spread(solution.start),
-                        system.batches.spread(solution.values), escapes, quick_layers);
+                        system.batches.spread(solution.values), solution.most_growth(), escapes,
+                        quick_layers);
 }
 
 // The mesh holds only what stays to the end of the step. What crosses the boundary is followed

@@ -89,7 +89,8 @@ Refinement PathScheme::mesh_for(const RunState &state, const Interval step,
     return {state.proposal.mesh};
   }
   const MeshBuilder builder = meshes.build(plan, state, thresholds, [&](const double norm, double) {
-    return std::pow(factor * aim_of(state, allowed, norm), 2);
+    return std::pow(
+        factor * aim_of(state, allowed.after_fading(norm, norm, context.scales.growth), norm), 2);
   });
   escapes = builder.witnesses.escapes;
   return {builder.mesh.list, builder.limit};

@@ -53,7 +53,7 @@ bool TwinScheme::advise(Twins &twins, const Estimate &found, const Allowance &al
                         RunState &state) {
   const double of_twins = found.margin * found.distance + found.of_time;
   const double of_substeps = found.margin * twins.evolutions[1].time_error;
-  const double carried = state.twins.margin * state.twins.distance;
+  const double carried = found.growth * state.twins.margin * state.twins.distance;
   double of_mesh = of_twins;
   double of_rest = 0;
   const bool is_late = state.proposal.n_passes > 0 && state.proposal.n_passes % 4 == 0;

@@ -13,7 +13,7 @@ namespace {
 // These guard the promise.
 /// The multiple of the distance that the solution's own error in time may be.
 constexpr double most_time_error = 4;
-/// The twin's two substeps have a tenth of the error of one.
+/// Where the twin has a sixth of the solution's error.
 constexpr double margin_for_better_twin = 1.2;
 
 /// What is left of earlier distances keeps its margin. It may have grown, or faded so that the new
@@ -45,10 +45,10 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   const Space &space = equation.space;
   const double first_norm =
       equation.norm(solution.start.empty() ? solution.values : solution.start);
-  const double growth = std::max(
-      std::exp(equation.rates().growth * (twins.step.upper - twins.step.lower)),
-      model.conservative && first_norm > 0 ? std::min(solution.norm / first_norm, 2.0) : 1);
   Estimate found;
+  found.growth = std::max(solution.most_growth(), model.conservative && first_norm > 0
+                                                      ? std::min(solution.norm / first_norm, 2.0)
+                                                      : 1);
   const TwinDistance distance = distance_between(
       space, solution.values, twins.systems[1]->equation.space, twin.values, found.of_cell);
   found.distance = distance.whole;
@@ -57,10 +57,10 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   found.margin =
       margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
                       twins.tails->error_ratios(), distance);
-  found.margin =
-      margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins, growth);
+  found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins,
+                                     found.growth);
   found.of_time = std::min(solution.time_error, most_time_error * found.distance);
-  // In a step that one substep spans, the twin takes two. The distance is then the solution's
+  // Stability may hold an explicit twin to shorter substeps. The distance is then the solution's
   // error.
   found.later_margin = found.margin;
   if (solution.n_substeps < twin.n_substeps && solution.time_error > twin.time_error &&
@@ -91,7 +91,7 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
 
   // No twin carries the doubt, so it is taken to grow as fast as anything can.
   found.new_doubt = doubt_of(twins);
-  found.doubt = (carried_doubt(state) > 0 ? growth * carried_doubt(state) : 0) + found.new_doubt;
+  found.doubt = found.growth * carried_doubt(state) + found.new_doubt;
   found.due =
       allowed.share_due * allowed.whole(std::max(found.norm - found.total(), found.norm / 2));
   return found;

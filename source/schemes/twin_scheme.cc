@@ -17,8 +17,9 @@ namespace {
 /// The twin's errors in time and in the data are this much larger, so that they show in the
 /// distance.
 constexpr double twin_looseness = 5;
-/// The twin's first substep. It is irrational, so that no period fits the substeps of both.
-constexpr double twin_first_share = 0.381966;
+/// Shortens the solution's first substep, so that the twin is coarser also where one substep would
+/// span the step. It is irrational, so that no period fits the substeps of both.
+constexpr double first_share = 0.381966;
 /// Fields are read a little inside the cells, by both twins alike.
 constexpr double error_of_rounding = 5e-13;
 
@@ -83,13 +84,15 @@ TimeAccuracy TwinScheme::time_accuracy(const RunState &state, const Allowance &a
                        std::max(std::sqrt(allowed.share_of_run), least_increment);
   return {share * allowed.whole(0),
           share * allowed.tolerance * (allowed.is_scale_given ? 0 : 1),
+          context.scales.growth,
+          share * allowed.tolerance,
           is_twin && !state.ledger.accounts.empty() && state.proposal.n_mass_passes == 0
               ? 0
               : for_mass * context.settings.tolerance * allowed.share_of_run *
                     state.proposal.time_tightening,
           context.settings.time_order.value_or(highest_time_order),
           longest_substep() * std::pow(state.proposal.time_tightening, 0.25),
-          is_twin ? twin_first_share : 1,
+          is_twin ? 1 : first_share,
           is_twin ? std::pow(twin_looseness, 0.25) : 1,
           std::pow(solver_tightening_for_mass, state.proposal.n_mass_passes)};
 }
@@ -216,16 +219,16 @@ bool TwinScheme::accept(Twins &twins, const Estimate &found, const Allowance &al
   return true;
 }
 
-Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowance &allowed) {
+Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowance &given) {
   Trial trial = {old};
   RunState &state = trial.state;
   model.hold(step);
   if (degree_of(state) != first_degree)
     limits = MeshLimits(model, context.settings, degree_of(state));
-  const Refinement plan = mesh_for(state, step, allowed);
+  const Refinement plan = mesh_for(state, step, given);
   if (plan.limit != Limit::none)
     state.limit = plan.limit;
-  Twins twins = solve(state, step, allowed, plan.mesh);
+  Twins twins = solve(state, step, given, plan.mesh);
   Proposal &proposal = state.proposal;
   proposal.mesh = plan.mesh;
   proposal.scheme = kind;
@@ -242,6 +245,9 @@ Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowa
     return trial;
   }
 
+  const Evolution &solution = twins.evolutions[0];
+  const Allowance allowed =
+      given.after_fading(solution.norm, solution.largest_norm, context.scales.growth);
   const Estimate found = estimate(twins, state, allowed);
   const bool fits =
       found.total() <= std::lerp(found.due, found.due / allowed.share_due, for_near_miss);

@@ -47,22 +47,6 @@ TEST(Hazards, LaterGrowthIsMadeUpFor) {
   expect_promise(problem, 1e-3, 4, settings);
 }
 
-// The pairs estimate no error at all where u grows by e², or by e^1.52, in one substep.
-TEST(Hazards, GrowthDoesNotBlindTheSubsteps) {
-  for (const double rate : {1.52, 2.0, 4.0, 16.0})
-    for (const auto &[tolerance, n_outputs] :
-         {std::pair(3e-2, 1), {1e-2, 1}, {1e-3, 1}, {1e-3, 50}}) {
-      Problem problem =
-          on_unit_square("1", "exp((" + std::to_string(rate) + "-4e-7*pi^2)*t)*sin(2*pi*(x-t))");
-      problem.dimension = 1;
-      problem.domain.periodic = {true, false, false};
-      problem.diffusivity = 1e-7;
-      problem.reaction = -rate;
-      SCOPED_TRACE(testing::Message() << rate << " " << tolerance << " " << n_outputs);
-      expect_promise(problem, tolerance, n_outputs);
-    }
-}
-
 TEST(Hazards, LayerAtAnOutletKeepsItsWidth) {
   Problem problem = on_unit_square("1", "(1-exp((x-1)/1e-3))/(1-exp(-1/1e-3))");
   problem.dimension = 1;

@@ -3,15 +3,24 @@
 #include <adelm/integrators/shifted_solver.h>
 #include <adelm/problem/narrow_scales.h>
 
+#include <algorithm>
+#include <cmath>
+
 namespace adelm {
 
 /// How a solution is to be advanced over a step.
 struct TimeAccuracy {
-  /// The error allowed to the whole step, given the largest norm so far.
-  double allowed(const double norm) const { return std::max(absolute, relative * norm); }
+  /// The error allowed to the whole step, given the largest norm so far and the present one.
+  double allowed(const double largest, const double present) const {
+    const double whole = std::max(absolute, relative * largest);
+    return std::clamp(of_present * present, whole / later_growth, whole);
+  }
 
   double absolute = 0;
   double relative = 0;
+  /// What may grow by this factor must be right to this share of itself.
+  double later_growth = 1;
+  double of_present = 0;
   /// The share of the amount ∫|m u| that the mass budget may leave unexplained; zero for no budget.
   double of_mass = 0;
   int highest_order = 4;
@@ -36,9 +45,13 @@ struct Evolution {
   double largest_norm = 0;
   /// The sum of the estimated local errors, as far as they last to the end of the step.
   double time_error = 0;
+  /// The integral of the largest rate of growth.
+  double growth_exponent = 0;
   std::int64_t n_substeps = 0;
   int order = 0;
 
+  /// Of any part of the solution. Its square stays finite.
+  double most_growth() const { return std::exp(std::min(growth_exponent, 100.0)); }
   /// Growth is then left to the caller: it may be that of the problem, or of too coarse a mesh.
   bool has_overflowed() const { return !(norm < 1e140); }
 };
@@ -48,7 +61,6 @@ struct Integration {
   /// Sets the fixed nodes to their present values, and books the change of mass.
   void impose_given_values();
   void note_norm(double norm);
-  double allowed() const { return accuracy.allowed(evolution.largest_norm); }
 
   NodalEquation &equation;
   ShiftedSolver &solver;

@@ -71,6 +71,8 @@ struct NarrowScales {
 
   /// A rough size of the values that source and boundary can bring in over the whole run.
   double forcing = 0;
+  /// See possible_growth().
+  double growth = 1;
 };
 
 } // namespace adelm

@@ -33,6 +33,10 @@ bool is_divergence_free(const Model &model);
 /// Collective. The same for m_t + ∇·(m b): the advective form then keeps the mass.
 bool is_dilation_free(const Model &model);
 
+/// Collective. The factor by which a negative reaction, or a shrinking capacity that holds its
+/// mass, could magnify a value over the whole run, at the times surveyed.
+double possible_growth(const Model &model);
+
 /// Collective. Refuses, before any work starts, coefficients that are plainly unfit.
 void check_coefficients(const Model &model);
 

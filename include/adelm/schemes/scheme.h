@@ -15,6 +15,14 @@ struct Allowance {
     return tolerance * (is_scale_given ? scale : std::max(scale, norm));
   }
 
+  /// What may grow again must be right in proportion to itself. `growth` is the most that can come.
+  Allowance after_fading(const double norm, const double largest_norm, const double growth) const {
+    Allowance faded = *this;
+    if (tolerance * norm < whole(largest_norm))
+      faded.tolerance *= std::max(tolerance * norm / whole(largest_norm), 1 / growth);
+    return faded;
+  }
+
   double tolerance = 0;
   double scale = 0;
   bool is_scale_given = false;

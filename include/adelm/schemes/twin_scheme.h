@@ -16,7 +16,7 @@ namespace adelm {
 /// The schemes below this differ in how the nodes move.
 class TwinScheme : public Scheme {
 public:
-  Trial attempt(const RunState &state, Interval step, const Allowance &allowed) override;
+  Trial attempt(const RunState &state, Interval step, const Allowance &given) override;
 
 protected:
   /// The two solutions of a step on one mesh. The first is the one that counts.
@@ -76,6 +76,8 @@ private:
     double margin = 0;
     /// For what is left of this distance in later steps.
     double later_margin = 0;
+    /// Of earlier errors in this step, at most.
+    double growth = 1;
     double of_time = 0;
     double of_layers = 0;
     double doubt = 0;
