@@ -84,7 +84,8 @@ bool TwinScheme::advise(Twins &twins, const Estimate &found, const Allowance &al
   }
 
   bool is_changed = false;
-  if (of_rest > 0.4 * found.due && (of_substeps > 0.3 * of_rest || of_rest > 1.5 * carried) &&
+  const bool is_new = of_rest > 1.5 * std::max(carried, found.margin * state.twins.distance);
+  if (of_rest > 0.4 * found.due && (of_substeps > 0.3 * of_rest || is_new) &&
       state.proposal.time_tightening > (carried > 0 ? 1e3 : 1) * tightest_substeps) {
     state.proposal.time_tightening *=
         std::exp2(std::floor(std::log2(std::clamp(0.25 * found.due / of_rest, 0.02, 0.25))));

@@ -13,8 +13,18 @@ namespace {
 // These guard the promise.
 /// The multiple of the distance that the solution's own error in time may be.
 constexpr double most_time_error = 4;
+/// On the ratio of the twins' errors in time that their substeps estimate.
+constexpr double safety_of_ratio = 2;
 /// Where the twin has a sixth of the solution's error.
 constexpr double margin_for_better_twin = 1.2;
+
+/// The substeps' estimates add up as if nothing cancelled or faded, so their ratio ρ says more than
+/// their size: the error is at most ρ/(1 − ρ) of the distance.
+double error_in_time(const double own, const double of_twin, const double distance) {
+  const double excess = of_twin - safety_of_ratio * own;
+  const double multiple = excess > 0 ? safety_of_ratio * own / excess : most_time_error;
+  return std::min(own, std::min(multiple, most_time_error) * distance);
+}
 
 /// What is left of earlier distances keeps its margin. It may have grown, or faded so that the new
 /// part is at least what the tails of this step can cause.
@@ -59,7 +69,7 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
                       twins.tails->error_ratios(), distance);
   found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins,
                                      found.growth);
-  found.of_time = std::min(solution.time_error, most_time_error * found.distance);
+  found.of_time = error_in_time(solution.time_error, twin.time_error, found.distance);
   // Stability may hold an explicit twin to shorter substeps. The distance is then the solution's
   // error.
   found.later_margin = found.margin;
