@@ -68,7 +68,9 @@ public:
   }
 
   HostVector with_ghosts(const HostVector &owned) const {
-    return {relevant, owned, MPI_COMM_WORLD};
+    HostVector ghosted(scalars.locally_owned_dofs(), relevant, MPI_COMM_WORLD);
+    ghosted = owned;
+    return ghosted;
   }
 
   void solve(const double time) {
