@@ -108,10 +108,10 @@ private:
                                ? std::min(2 * limit.length, model.length() / 256)
                                : 2 * limit.length;
       if (std::isfinite(reach)) {
-        Point flow = equation.position(pair.first_slope(), i);
+        double squared = 0;
         for (int d = 0; d < dimension; ++d)
-          flow[d] /= stretch[d];
-        if (const double squared = dot(flow, flow); squared * length * length > reach * reach)
+          squared += std::pow(pair.first_slope()[d][i] / stretch[d], 2);
+        if (squared * length * length > reach * reach)
           length = reach / std::sqrt(squared);
       }
       length = std::max(length, shortest);
