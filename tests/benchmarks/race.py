@@ -2,7 +2,7 @@
 """Times adelm beside FreeFEM scripts on five cases, on one core, and prints a Markdown table.
 
 The scripts' arguments were tuned against the exact solutions; adelm gets the tolerance alone.
-Needs Debian's freefem++ and libfreefem++.
+Needs Debian's freefem++, libfreefem++ and python3-scipy.
 """
 
 import json
@@ -16,6 +16,9 @@ from math import log10
 from pathlib import Path
 from statistics import geometric_mean, median
 from typing import Any
+
+import numpy as np
+from scipy.integrate import solve_ivp
 
 HERE = Path(__file__).resolve().parent
 EXAMPLES = HERE.parents[1] / "parameter_files"
@@ -71,13 +74,30 @@ def peer_seconds(command: str, folder: str, allowed: float) -> float:
     return checked(seconds, error, allowed, command)
 
 
-def own_summary(program: str, case: Case, folder: str, text: str) -> dict[str, Any]:
+def own_summary(program: str, case: Case, folder: str, text: str, *more: str) -> dict[str, Any]:
     Path(folder, "case.prm").write_text(text)
     settings = [f"Accuracy/Tolerance={case.tolerance}", "Output/Fields=false", "Output/Interval=0",
-                "Output directory=output", case.setting]
+                "Output directory=output", case.setting, *more]
     subprocess.run([program, "--quiet", "case.prm", *(f"--set={text}" for text in settings)],
                    cwd=folder, check=True)
     return dict(json.loads(Path(folder, "output/summary.json").read_text()))
+
+
+def error_of_swirl(program: str, case: Case, folder: str, text: str) -> float:
+    """The wound spiral has no formula: it is the initial value at the feet of SciPy's paths."""
+    def velocity(time: float, places: np.ndarray) -> np.ndarray:
+        x, y = np.pi * places.reshape(2, -1)
+        flow = np.concatenate([np.sin(x)**2 * np.sin(2 * y), -np.sin(y)**2 * np.sin(2 * x)])
+        return np.asarray(flow * np.cos(np.pi * time / 2))
+
+    points = np.reshape(np.meshgrid(*2 * [(np.arange(301) + 0.5) / 301]), (2, -1))
+    np.savetxt(Path(folder, "points.csv"), points.T, delimiter=",", header="x,y", comments="")
+    own_summary(program, case, folder, text, "Output/Sample points file=points.csv")
+    rows = np.loadtxt(Path(folder, "output/samples.csv"), delimiter=",", skiprows=1)
+    feet = solve_ivp(velocity, (1, 0), points.ravel(), "DOP853", [0], rtol=1e-10, atol=1e-10).y
+    x, y = feet.reshape(2, -1)
+    exact = np.exp(-((x - 0.5)**2 + (y - 0.75)**2) / (2 * 0.05**2))
+    return float(np.linalg.norm(rows[rows[:, 0] == 1, -1] - exact) / np.linalg.norm(exact))
 
 
 def own_seconds(program: str, case: Case, folder: str) -> float:
@@ -86,7 +106,8 @@ def own_seconds(program: str, case: Case, folder: str) -> float:
     timed = text.split("subsection Exact solution")[0]
     seconds = median(own_summary(program, case, folder, timed)["seconds"]["total"]
                      for _ in range(3))
-    error = own_summary(program, case, folder, text)["error"]
+    error = (error_of_swirl(program, case, folder, text) if case.name == "swirl"
+             else own_summary(program, case, folder, text)["error"])
     return checked(seconds, error, case.tolerance, f"adelm on {case.name}")
 
 
