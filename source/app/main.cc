@@ -5,10 +5,8 @@
 #include <deal.II/base/multithread_info.h>
 #include <fmt/format.h>
 #include <malloc.h>
-#include <sys/mman.h>
 #include <unistd.h>
 
-#include <array>
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
@@ -17,20 +15,12 @@ namespace {
 
 using namespace adelm;
 
-/// Page faults would take a tenth of a short run. So freed arrays are kept for the next step, and
-/// the start of the heap asks for huge pages. Memory that is never touched costs nothing.
+/// Page faults would take a tenth of a short run, so freed arrays are kept for the next step. Huge
+/// pages are not asked for: in a virtual machine their first touch can cost a quarter of it.
 void spare_page_faults() {
 #ifdef __GLIBC__
-  constexpr std::intptr_t reserve = 128 << 20;
   mallopt(M_MMAP_THRESHOLD, 32 << 20);
-  mallopt(M_TRIM_THRESHOLD, 2 * reserve);
-  char *const old_end = static_cast<char *>(sbrk(0));
-  std::array<void *volatile, 8> blocks = {};
-  for (void *volatile &block : blocks)
-    block = std::malloc(reserve / blocks.size());
-  madvise(old_end, static_cast<char *>(sbrk(0)) - old_end, MADV_HUGEPAGE);
-  for (void *const block : blocks)
-    std::free(block);
+  mallopt(M_TRIM_THRESHOLD, 256 << 20);
 #endif
 }
 

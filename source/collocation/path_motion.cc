@@ -41,6 +41,7 @@ std::vector<double> PathMotion::stop_times(const Interval step, const int degree
 PathMotion::PathMotion(const NodeBatches &batches, Tracer &tracer, Plan given)
     : Motion(batches), plan(std::move(given)), is_doubtful(batches.n_slots()),
       model(batches.space.model), times(stop_times(plan.step, plan.degree)),
+      final_rates(weights_at(plan.step.upper, true)),
       is_rigid(!plan.fade && keeps_equation(model, plan.step)), mesh_points(places.x),
       mesh_volumes(places.volumes) {
   if (!is_rigid)
@@ -166,28 +167,27 @@ void PathMotion::find_staying_faces() {
 
 // The Lagrange polynomials on the stops and the end of the step, where nothing is displaced.
 PathMotion::Weights PathMotion::weights_at(const double time, const bool of_rate) const {
+  const double per_step = 1 / (plan.step.upper - plan.step.lower);
   Weights weights(times.size());
   for (std::size_t j = 0; j < times.size(); ++j) {
     double value = 1;
     double rate = 0;
     double scale = 1;
-    const double length = plan.step.upper - plan.step.lower;
     for (std::size_t i = 0; i < times.size(); ++i) {
       const double root = i == j ? plan.step.upper : times[i];
-      rate = rate * (time - root) + value * length;
-      value *= time - root;
-      scale *= times[j] - root;
-      for (double *number : {&rate, &value, &scale})
-        *number /= length;
+      const double factor = (time - root) * per_step;
+      rate = rate * factor + value;
+      value *= factor;
+      scale *= (times[j] - root) * per_step;
     }
-    weights[j] = (of_rate ? rate / length : value) / scale;
+    weights[j] = (of_rate ? rate * per_step : value) / scale;
   }
   return weights;
 }
 
 double PathMotion::final_outflow(const int face, const std::size_t node) const {
   const int direction = face / 2;
-  const Weights weights = weights_at(plan.step.upper, true);
+  const Weights &weights = final_rates;
   const Point metres = model.metric(places.x[node]);
   double pace = 0;
   for (int d = 0; d < model.dimension; ++d)

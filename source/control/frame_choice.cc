@@ -15,7 +15,8 @@ namespace adelm {
 namespace {
 
 /// The cells that the solution must cross in a step. With a steady equation, the fixed frame needs
-/// only a few solves for each.
+/// only a few solves for each. Given values that change make the cells as dear as otherwise, but
+/// what spreads about as far as it travels still gains little from moving nodes.
 constexpr double least_crossings = 1.5;
 constexpr double least_crossings_if_steady = 4;
 constexpr double many_crossings = 20;
@@ -82,8 +83,9 @@ Crossings crossings_of(const Model &model, const CellMap &map, const Cell &cell,
 }
 
 /// The mean is weighted by the variation of the solution, and is that of a new front if there is
-/// none.
-double crossings(const Model &model, const Snapshot &solution, const Interval step) {
+/// none. Each cell counts `per_cell` times.
+double crossings(const Model &model, const Snapshot &solution, const Interval step,
+                 const double per_cell) {
   const CellMap map(model, solution.mesh->geometry());
   const std::vector<Cell> &cells = solution.mesh->cells();
   const PointList centres = centres_of(map, cells);
@@ -99,7 +101,7 @@ double crossings(const Model &model, const Snapshot &solution, const Interval st
         variation += coefficient * coefficient;
       const double volume = map.size(cells[c]).volume;
       sums[0] += volume * variation;
-      sums[1] += volume * variation * of_cells;
+      sums[1] += volume * variation * std::min(per_cell * of_cells, of_front);
       sums[2] += volume * (1e-12 * std::pow(solution.coefficients(c)[0], 2) + 1e-200);
       sums[3] += volume * (1e-12 * std::pow(solution.coefficients(c)[0], 2) + 1e-200) * of_front;
     }
@@ -245,10 +247,11 @@ bool travels_far(const Context &context, const RunState &state, const Interval s
   const Model &model = context.model;
   if (!may_travel(model, step))
     return false;
-  const bool is_steady = model.dimension < 3 && model.velocity.traits.steady &&
-                         model.diffusivity.traits.steady && model.boundary_value.traits.steady;
-  const double n = crossings(model, *state.solution, step);
-  return n >= (is_steady ? least_crossings_if_steady : least_crossings);
+  if (model.dimension == 3 || !model.velocity.traits.steady || !model.diffusivity.traits.steady)
+    return crossings(model, *state.solution, step, 1) >= least_crossings;
+  const double per_cell =
+      model.boundary_value.traits.steady ? 1 : least_crossings_if_steady / least_crossings;
+  return crossings(model, *state.solution, step, per_cell) >= least_crossings_if_steady;
 }
 
 } // namespace adelm

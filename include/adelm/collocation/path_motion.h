@@ -66,6 +66,7 @@ private:
 
   const Model &model;
   const std::vector<double> times;
+  const Weights final_rates;
   /// True if all nodes are displaced alike.
   const bool is_rigid;
   bool has_effect = true;
