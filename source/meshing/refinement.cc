@@ -28,9 +28,10 @@ int bin_of(const double indicator, const int top_exponent) {
 bool fits_limit(const SharedCells &plan, const MeshLimits &limits, Spaces &spaces) {
   constexpr std::int64_t most_growth_by_balance = 8;
   const std::int64_t n = plan->n_global_cells();
+  const std::int64_t most_balanced = limits.most_cells + limits.spare_cells;
   return n <= limits.most_cells &&
-         (plan->finest_level() < 2 || n <= limits.most_cells / most_growth_by_balance ||
-          spaces.balanced(plan)->n_global_cells() <= limits.most_cells);
+         (plan->finest_level() < 2 || n <= most_balanced / most_growth_by_balance ||
+          spaces.balanced(plan)->n_global_cells() <= most_balanced);
 }
 
 Refinement refine_largest(const CellList &mesh, const std::span<const double> indicators,

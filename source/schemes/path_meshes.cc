@@ -61,6 +61,9 @@ MeshBuilder PathMeshes::sketch(const StepPlan &plan, const RunState &state,
       first->n_global_cells() +
           element.dimension *
               (cells_of_sketch + cells_of_feature * std::ssize(context.scales.of_initial_value)));
+  // To count the cells that balancing adds costs more than to have them, except in 3D.
+  if (element.dimension < 3)
+    smaller.spare_cells = limits.most_cells - smaller.most_cells;
   return {context,
           plan,
           Witnesses(context, plan, {state.statistics.time, state.solution}, {}),

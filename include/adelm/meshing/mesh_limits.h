@@ -15,6 +15,8 @@ struct MeshLimits {
 
   int finest_level;
   std::int64_t most_cells;
+  /// Further cells that may serve the balance alone.
+  std::int64_t spare_cells = 0;
   /// The coarsest mesh whose points lie as close as NarrowScales assumes.
   int coarsest_level = 0;
   /// The user's initial refinement, or else the coarsest level.
