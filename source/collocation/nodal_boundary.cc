@@ -51,8 +51,12 @@ NodalBoundary::NodalBoundary(const NodeBatches &batches, const Motion &motion,
       const int id = space.map.boundary_id(space.cell(c), number);
       if (id < 0 || !motion.stays_in_boundary(c, number))
         continue;
-      faces.push_back({c, number, id, space.map.geometry.facet_slack(space.cell(c).tree, number),
-                       is_closed(model, id)});
+      faces.push_back({c,
+                       number,
+                       id,
+                       space.map.geometry.facet_slack(space.cell(c).tree, number),
+                       is_closed(model, id),
+                       {model.conditions.at(id, false), model.conditions.at(id, true)}});
       const int stride = power(n, number / 2);
       for (int i = 0; i < static_cast<int>(n_per_face); ++i)
         nodes.push_back(
@@ -66,6 +70,13 @@ NodeVector NodalBoundary::assemble(const std::vector<double> &values) const {
     batches.space.add(batches.nodes[nodes[i].place], values[i], sums);
   batches.space.numbering.compress(sums);
   return sums;
+}
+
+std::vector<double> NodalBoundary::at_nodes(const NodeArray &array) const {
+  std::vector<double> values(array.empty() ? 0 : nodes.size());
+  for (std::size_t i = 0; i < values.size(); ++i)
+    values[i] = array[nodes[i].place];
+  return values;
 }
 
 std::vector<double> NodalBoundary::read(const Coefficient &field, const Condition condition,
@@ -124,22 +135,23 @@ std::vector<double> NodalBoundary::read(const Coefficient &field, const Conditio
   return values;
 }
 
-void NodalBoundary::update_conditions(const std::vector<NodeArray> &velocity,
+void NodalBoundary::update_conditions(const std::vector<std::vector<double>> &velocity,
                                       const NodeArray &masses, TransportTerms &terms) {
   const auto value_of = [](const NodeArray &array, const std::size_t place) {
     return array.empty() ? 0 : array[place];
   };
-  const auto flow_at = [&](const Node &node) {
+  const auto flow_at = [&](const std::size_t i) {
     Point flow = {};
     for (std::size_t d = 0; d < velocity.size(); ++d)
-      flow[d] = value_of(velocity[d], node.place);
+      flow[d] = value_of(velocity[d], i);
     return flow;
   };
   double speed = model.length() * model.metric({})[1] / std::max(model.duration(), 1e-300);
   speed = model.steady ? 0 : speed;
-  for (const Node &node : nodes)
-    speed = std::max(speed, std::sqrt(dot(flow_at(node), flow_at(node))));
-  speed = inset_over_rounding * global_max(model.communicator, speed);
+  double square = 0;
+  for (std::size_t i = 0; i < nodes.size(); ++i)
+    square = std::max(square, dot(flow_at(i), flow_at(i)));
+  speed = inset_over_rounding * std::max(speed, std::sqrt(global_max(model.communicator, square)));
 
   const double end_weight = batches.element.node_weights[0];
   std::vector<double> outflows(nodes.size());
@@ -158,9 +170,9 @@ void NodalBoundary::update_conditions(const std::vector<NodeArray> &velocity,
     const double outward = sign * value_of(terms.convection[d], node.place);
     outflows[i] = face.is_closed ? 0 : outward / end_weight;
 
-    const bool is_given = model.conditions.at(face.id, false) == Condition::value;
-    const bool enters = is_inflow(flow_at(node), normal, is_given ? 0 : face.slack, speed);
-    node.condition = model.conditions.at(face.id, enters);
+    const bool is_given = face.conditions[0] == Condition::value;
+    const bool enters = is_inflow(flow_at(i), normal, is_given ? 0 : face.slack, speed);
+    node.condition = face.conditions[enters ? 1 : 0];
     const double diffusion = value_of(terms.diffusion[d][d], node.place);
     node.layer_peclet = 0;
     if (node.condition == Condition::value && !enters) {
@@ -199,7 +211,8 @@ void NodalBoundary::update_conditions(const std::vector<NodeArray> &velocity,
     transfers[i] *= factor;
   }
   outflow = assemble(outflows);
-  transfer = assemble(transfers);
+  transfer = model.total_flux || !model.transfer_coefficient.traits.zero ? assemble(transfers)
+                                                                         : NodeVector();
   if (!model.closed_boundaries.empty()) {
     NodeArray sums;
     for (int d = 0; d < model.dimension; ++d)
@@ -227,7 +240,10 @@ void NodalBoundary::update_data() {
                             (2 * batches.element.node_weights[0] * node.layer_peclet)});
     else if (node.condition == Condition::value)
       given.add(batches.nodes[node.place], values[i], node.weight);
-  fixed = given.finish();
+  if (on_any_rank(model.communicator, !last_given || given != *last_given)) {
+    fixed = given.finish();
+    last_given.emplace(std::move(given));
+  }
 }
 
 } // namespace adelm

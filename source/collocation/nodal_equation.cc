@@ -140,8 +140,10 @@ void NodalEquation::update(const Changes &parts) {
   if (parts.convection && !motion.follows_flow())
     update_convection();
   if (parts.reaction && !model.reaction.traits.zero) {
+    const NodeArray rates = std::move(fields.coefficient(model.reaction)[0]);
+    largest_growth = rates.empty() ? 0 : -std::ranges::min(rates);
     NodeArray weighted;
-    add_product(1, masses, fields.coefficient(model.reaction)[0], weighted);
+    add_product(1, masses, rates, weighted);
     reaction = batches.assemble(weighted);
   }
   if (parts.diffusion && fields.reading.displaces_jumps && motion.stands())
@@ -209,6 +211,8 @@ NodalEquation::FlowArrays NodalEquation::flow_arrays() const {
     batches.add_along(d, test_slopes, convection, sums);
     arrays.push_back(std::move(convection));
   }
+  for (int a = 0; a < dimension; ++a)
+    arrays[a] = boundary.at_nodes(arrays[a]);
   arrays.push_back(batches.assemble(sums));
   return arrays;
 }
@@ -297,39 +301,52 @@ const NodalEquation::Rates &NodalEquation::rates() const {
   const double spacing = batches.element.degree * (batches.element.degree + 1);
   const double of_convection = 0.33 * spacing + 1.5;
   const double of_diffusion = 0.4 * spacing * spacing + 12;
-  std::array<const double *, 3> convection = {};
-  std::array<const double *, 3> diffusion = {};
-  for (int d = 0; d < model.dimension; ++d) {
-    convection[d] = terms.convection[d].empty() ? nullptr : terms.convection[d].data();
-    diffusion[d] = terms.diffusion[d][d].empty() ? nullptr : terms.diffusion[d][d].data();
-  }
-  // The copies that fill the last batch would make the mean depend on the ranks.
-  NodeArray weights = motion.places.volumes;
-  for (std::size_t slot = space.n_cells(); slot < batches.n_slots(); ++slot)
-    batches.write(slot, {}, weights);
-  const auto [of_cells, crossings] =
-      survey_rates(masses.size(), convection, diffusion, masses.data(), weights.data(),
-                   of_convection, of_diffusion);
-
-  // Where the capacity vanishes, a node is stiffer than its own coefficients show.
-  const NodeVector own =
-      model.capacity.traits.uniform ? NodeVector() : batches.assemble(terms.diagonal());
-  std::array<double, 3> largest = {of_cells, 0, 0};
-  std::array<double, 2> sums = {crossings, 0};
-  for (std::size_t node = 0; node < owned(mass).size(); ++node)
-    if (mass[node] > 0) {
-      const double decay = reaction.empty() ? 0 : reaction[node];
-      if (!own.empty())
-        largest[0] = std::max(largest[0], 2 * own[node] / mass[node]);
-      if (const double nodal = std::abs(decay) + std::abs(boundary.transfer[node]); nodal > 0) {
-        largest[1] = std::max(largest[1], nodal / mass[node]);
-        largest[2] = std::max(largest[2], -decay / mass[node]);
-      }
-      sums[1] += volumes[node];
+  double of_cells = 0;
+  std::array<double, 2> sums = {0, std::reduce(owned(volumes).begin(), owned(volumes).end())};
+  const auto survey = [&](const std::size_t first, const std::span<const double> weights) {
+    std::array<const double *, 3> convection = {};
+    std::array<const double *, 3> diffusion = {};
+    for (int d = 0; d < model.dimension; ++d) {
+      convection[d] = terms.convection[d].empty() ? nullptr : &terms.convection[d][first];
+      diffusion[d] = terms.diffusion[d][d].empty() ? nullptr : &terms.diffusion[d][d][first];
     }
+    const auto [stiffness, crossings] =
+        survey_rates(weights.size(), convection, diffusion, &masses[first], weights.data(),
+                     of_convection, of_diffusion);
+    of_cells = std::max(of_cells, stiffness);
+    sums[0] += crossings;
+  };
+  if (batches.n_batches > 0) {
+    // The copies that fill the last batch would make the mean depend on the ranks.
+    const std::span<const double> weights = motion.places.volumes;
+    const std::size_t last = batches.size() - batches.batch_size();
+    NodeArray of_last(weights.begin() + static_cast<std::ptrdiff_t>(last), weights.end());
+    for (int lane = batches.n_cells_in(batches.n_batches - 1); lane < n_lanes; ++lane)
+      batches.write(lane, {}, of_last);
+    survey(0, weights.first(last));
+    survey(last, of_last);
+  }
+
+  const auto largest_per_mass = [&](const NodeVector &vector, const double factor) {
+    double most = 0;
+    for (std::size_t node = 0; node < owned(vector).size(); ++node)
+      if (mass[node] > 0 && factor * vector[node] > most * mass[node])
+        most = factor * vector[node] / mass[node];
+    return most;
+  };
+  // Where the capacity vanishes, a node is stiffer than its own coefficients show.
+  if (!model.capacity.traits.uniform)
+    of_cells = std::max(of_cells, largest_per_mass(batches.assemble(terms.diagonal()), 2));
+  std::array largest = {
+      of_cells, largest_per_mass(reaction, 1), largest_per_mass(reaction, -1),
+      std::max(largest_per_mass(boundary.transfer, 1), largest_per_mass(boundary.transfer, -1)),
+      largest_growth};
   global_max(model.communicator, largest);
   global_sum(model.communicator, sums);
-  return known_rates.emplace(Rates{largest[0] + largest[1], sums[0] / sums[1], largest[2]});
+  const auto [of_terms, decay, growth, transfer, given_growth] = largest;
+  // Hanging nodes pass on negative weights, and so may make a decay look like growth.
+  return known_rates.emplace(Rates{of_terms + std::max(decay, growth) + transfer, sums[0] / sums[1],
+                                   std::clamp(given_growth, 0.0, growth)});
 }
 
 double NodalEquation::norm(const NodeVector &u) const {
@@ -361,9 +378,10 @@ MassFluxes NodalEquation::fluxes(const NodeVector &u, const NodeVector &residual
   };
   const double outflow = times_u(boundary.outflow);
   const double on_closed = times_u(boundary.closed_plain_sums);
-  MassFluxes rates = {total(load) - total(source) - outflow - times_u(boundary.transfer) -
+  const double of_source = total(source);
+  MassFluxes rates = {total(load) - of_source - outflow - times_u(boundary.transfer) -
                           times_u(plain_sums) + on_closed,
-                      total(source), -times_u(reaction),
+                      of_source, -times_u(reaction),
                       model.conservative ? 0 : outflow - times_u(convection_sums) - on_closed};
   // What holds a node at its given value comes through the boundary.
   for (const std::int32_t node : boundary.fixed.nodes)

@@ -187,13 +187,12 @@ PathMotion::Weights PathMotion::weights_at(const double time, const bool of_rate
 
 double PathMotion::final_outflow(const int face, const std::size_t node) const {
   const int direction = face / 2;
-  const Weights &weights = final_rates;
   const Point metres = model.metric(places.x[node]);
   double pace = 0;
   for (int d = 0; d < model.dimension; ++d)
-    for (std::size_t j = 0; j < weights.size() && !places.inverse[direction][d].empty(); ++j)
-      pace +=
-          places.inverse[direction][d][node] * metres[d] * weights[j] * displacements[j][d][node];
+    for (std::size_t j = 0; j < final_rates.size() && !places.inverse[direction][d].empty(); ++j)
+      pace += places.inverse[direction][d][node] * metres[d] * final_rates[j] *
+              displacements[j][d][node];
   return face % 2 == 0 ? -pace : pace;
 }
 

@@ -70,6 +70,10 @@ void add_direction(const Element &element, const BatchTerms &terms, const int d,
   const double *damping = terms.damping[d];
   const int stride = power(n, d);
   for_each_line<n>(element.n_nodes, stride, [&](const int first, const int line) {
+    // The strides hide from the processor that the next batch is read next.
+    for (const double *array : {diffusion, convection})
+      for (int i = 0; array != nullptr && i < n; i += 2)
+        __builtin_prefetch(array + n_lanes * (element.n_nodes + line * n + i), 0, 2);
     Vector u[n];
     Vector flux[n];
     Vector result[n];

@@ -137,14 +137,15 @@ double ShiftedSolver::solve(const double shift, const NodeVector &right_hand_sid
                             NodeVector &solution, const SolverAccuracy accuracy) {
   go_to(shift);
   const NodeVector guess = fit == Fit::exact ? NodeVector() : solution;
-  if (fit == Fit::stale && prefers_factors(shift)) {
+  if (fit == Fit::stale && factors) {
     // New factors would stay exact only for a matrix that does not change.
     wasted += equation.has_steady_matrix() ? cost_of_correction : 0;
-    if (factors && solve_with_old_factors(right_hand_side, solution, accuracy))
+    if (solve_with_old_factors(right_hand_side, solution, accuracy))
       return contraction * equation.norm(change);
     solution = guess;
-    factorize();
+    factors.reset();
   }
+  prepare(shift);
   if (fit == Fit::unchecked || fit == Fit::exact)
     correct(right_hand_side, solution);
   if (fit == Fit::unchecked) {

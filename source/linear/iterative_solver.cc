@@ -18,6 +18,9 @@ constexpr int most_with_jacobi = 20;
 constexpr int most_extra_with_jacobi = 60;
 constexpr int most_with_ilu = 100;
 constexpr int most_with_multigrid = 3000;
+/// Unlike the diagonal, the lumped mass keeps a smooth residual smooth, which then falls quickly.
+/// So it scales all rows whose diagonal is at most this many times as large.
+constexpr double most_stiffness_for_mass = 6;
 /// Of GMRES. The long one costs more in orthogonalization than it saves, unless the system is hard.
 constexpr unsigned short_basis = 12;
 constexpr unsigned long_basis = 30;
@@ -25,6 +28,10 @@ constexpr unsigned long_basis = 30;
 /// Guards the promise. A small preconditioned residual may hide a smooth error that the first
 /// iterations have not yet met, so it must also have fallen by this factor.
 constexpr double least_reduction = 0.02;
+
+/// From zero, the first residual stands for the norm of the solution until it has fallen so far. A
+/// relative accuracy that asks for more needs the true norm, and so a second start.
+constexpr double reduction_for_norm = 1e-4;
 
 /// The error exceeds the preconditioned residual by up to the condition of the iteration, which
 /// shows in its length.
@@ -69,6 +76,7 @@ SolverOutcome IterativeSolver::iterate(const NodeVector &right_hand_side, NodeVe
 
   SolverOutcome outcome;
   double first = 0;
+  bool needs_norm = false;
   KrylovTask task = {iteration.is_symmetric,
                      {},
                      {},
@@ -91,7 +99,8 @@ SolverOutcome IterativeSolver::iterate(const NodeVector &right_hand_side, NodeVe
   task.is_done = [&](const int count, const double residual) {
     pulse.beat("solving", 4 * static_cast<double>(numbering.n_global));
     first = count == 0 ? unit * residual : first;
-    const double size = norm > 0 ? norm : std::min(first, 1e4 * unit * residual);
+    const bool is_past_first = norm == 0 && unit * residual < reduction_for_norm * first;
+    const double size = norm > 0 || is_past_first ? norm : first;
     const double rounding = std::max(1e-15 * std::max(first, norm), 1e-145);
     outcome = {count, unit * residual * (iteration.is_symmetric ? 1 : condition_after(count))};
     outcome.has_converged =
@@ -99,12 +108,19 @@ SolverOutcome IterativeSolver::iterate(const NodeVector &right_hand_side, NodeVe
         (outcome.error <= std::max(accuracy.absolute, accuracy.relative * size) &&
          (iteration.is_symmetric ||
           unit * residual <= std::max(least_reduction * first, 1e3 * rounding)));
-    return outcome.has_converged || count >= iteration.most_iterations || !std::isfinite(residual);
+    needs_norm = !outcome.has_converged && is_past_first && accuracy.absolute == 0;
+    return outcome.has_converged || needs_norm || count >= iteration.most_iterations ||
+           !std::isfinite(residual);
   };
   krylov.solve(numbering, task, change);
   if (std::isfinite(outcome.error))
     for (std::int32_t i = 0; i < n; ++i)
       solution[i] += inverse_roots[i] * change[i];
+  if (needs_norm) {
+    const int n_earlier = outcome.n_iterations;
+    outcome = iterate(right_hand_side, solution, accuracy, iteration);
+    outcome.n_iterations += n_earlier;
+  }
   return outcome;
 }
 
@@ -128,8 +144,12 @@ IterativeSolver::Iteration IterativeSolver::present_iteration() {
   }
   if (on_any_rank(system.space.communicator(), inverse_diagonal.empty() && !in.empty())) {
     inverse_diagonal = system.diagonal();
-    for (double &entry : inverse_diagonal)
-      entry = entry != 0 ? 1 / std::abs(entry) : 0;
+    const NodeVector lumped = system.lumped_terms();
+    for (std::int32_t i = 0; i < n; ++i) {
+      const double entry =
+          std::max(lumped[i], std::abs(inverse_diagonal[i]) / most_stiffness_for_mass);
+      inverse_diagonal[i] = entry > 0 ? 1 / entry : 0;
+    }
   }
   const auto scale = [=, this](const double *residual, double *result) {
     for (std::int32_t i = 0; i < n; ++i)

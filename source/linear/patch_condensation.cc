@@ -10,7 +10,7 @@ namespace adelm {
 namespace {
 
 // These only save time.
-/// The most nodes around a patch: those of 8 × 8 cells of degree 6.
+/// The most nodes around a patch. Up to there, dense kernels are faster than KLU.
 constexpr std::size_t most_outer_nodes = BlockElimination::most_nodes;
 /// Each round allows patches with this many times the nodes around them. Patches of like size stay
 /// compact, also on an unstructured mesh.

@@ -260,7 +260,8 @@ NarrowScales::NarrowScales(const Model &model, const Settings &settings)
       on_paths, {smooth_in_space ? infinity : spacing, steady ? infinity : interval});
   of_steps = SamplingSchedule(in_steps, {});
   of_obstacles = SamplingSchedule(obstacles, {});
-  growth = possible_growth(model);
+  if (settings.error_control == Settings::ErrorControl::tolerance)
+    growth = possible_growth(model);
 }
 
 } // namespace adelm

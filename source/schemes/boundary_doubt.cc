@@ -70,7 +70,6 @@ public:
   double of_faces(const double quick_layers) const {
     const Model &model = equation.model;
     const Space &space = batches.space;
-    const int n = element.degree + 1;
     double square = 0;
     PointList points;
     std::vector<double> times;
@@ -80,44 +79,37 @@ public:
       double volume;
     };
     std::vector<Comparison> comparisons;
-    std::span outlets = equation.outlets->nodes;
-    for (std::size_t c = 0; c < space.n_cells(); ++c)
-      for (int face = 0; face < 2 * element.dimension; ++face) {
-        const int id = space.map.boundary_id(space.cell(c), face);
-        const int d = face / 2;
-        for (int i = 0; id >= 0 && !motion.stays_in_boundary(c, face) && i < element.n_nodes; ++i) {
-          const std::size_t node = batches.at(c, i);
-          const bool is_open =
-              !outlets.empty() && outlets.front().place == node && outlets.front().face == face;
-          outlets = outlets.subspan(is_open ? 1 : 0);
-          if (i / power(n, d) % n != face % 2 * (n - 1) || rate(d, node) == 0)
-            continue;
-          const double duration = motion.duration_of(node);
-          const double reach = std::sqrt(rate(d, node) * duration);
-          const double area = motion.places.volumes[node] / element.node_weights[0];
-          const double outward = motion.final_outflow(face, node);
-          const double speed = std::abs(outward);
-          double slope =
-              std::max(growth * std::abs(start_slopes[d][node]), std::abs(end_slopes[d][node]));
-          // The flux keeps the slope of the start, and the outlet's own layer is ε/b thick.
-          if (is_open && OutletFlux::is_shallow(reach))
-            slope = change_margin * change_of_slope(c, i, d) +
-                    slope * std::pow(reach / (speed * duration), 1.5);
-          square += area * reach * std::pow(slope * reach, 2);
-          if (model.conditions.at(id, false) != Condition::value)
-            continue;
-          if (rate(d, node) < quick_layers * outward * speed)
-            continue;
-          const double memory = time_near_face(
-              c, d, node, speed * duration > reach ? rate(d, node) / (speed * speed) : duration);
-          comparisons.push_back({end[node], area * std::sqrt(rate(d, node) * memory)});
-          for (int j = 0; j < n_compared_times; ++j) {
-            times.push_back(motion.plan.step.upper - j * memory / n_compared_times);
-            points.push_back(place_on_face(d, node, times.back()));
-            ids.push_back(id);
-          }
-        }
+    for (const auto &[c, i, face, held_slopes] : equation.outlets->nodes) {
+      const int id = space.map.boundary_id(space.cell(c), face);
+      const int d = face / 2;
+      const std::size_t node = batches.at(c, i);
+      if (rate(d, node) == 0)
+        continue;
+      const double duration = motion.duration_of(node);
+      const double reach = std::sqrt(rate(d, node) * duration);
+      const double area = motion.places.volumes[node] / element.node_weights[0];
+      const double outward = motion.final_outflow(face, node);
+      const double speed = std::abs(outward);
+      double slope =
+          std::max(growth * std::abs(start_slopes[d][node]), std::abs(end_slopes[d][node]));
+      // The flux keeps the slope of the start, and the outlet's own layer is ε/b thick.
+      if (held_slopes && OutletFlux::is_shallow(reach))
+        slope = change_margin * change_of_slope(c, i, d) +
+                slope * std::pow(reach / (speed * duration), 1.5);
+      square += area * reach * std::pow(slope * reach, 2);
+      if (model.conditions.at(id, false) != Condition::value)
+        continue;
+      if (rate(d, node) < quick_layers * outward * speed)
+        continue;
+      const double memory = time_near_face(
+          c, d, node, speed * duration > reach ? rate(d, node) / (speed * speed) : duration);
+      comparisons.push_back({end[node], area * std::sqrt(rate(d, node) * memory)});
+      for (int j = 0; j < n_compared_times; ++j) {
+        times.push_back(motion.plan.step.upper - j * memory / n_compared_times);
+        points.push_back(place_on_face(d, node, times.back()));
+        ids.push_back(id);
       }
+    }
     std::vector<double> given(points.size());
     model.with_fields([&] {
       model.boundary_value.evaluate({points.size(), points.read(), 0, times.data(), ids.data()},

@@ -64,6 +64,11 @@ std::optional<double> MovingScheme::plan(const RunState &state, double latest) {
   return fit_step(state, length, latest);
 }
 
+void MovingScheme::prepare(Collocation &system, NodeVector &start) {
+  system.equation.open_outlets(static_cast<const PathMotion &>(*system.motion),
+                               system.batches.spread(start));
+}
+
 double MovingScheme::doubt_of(Twins &twins) {
   Collocation &system = *twins.systems[0];
   Evolution &solution = twins.evolutions[0];

@@ -99,9 +99,9 @@ void check_ages(Collocation &first, Collocation &second) {
   if (!ages[0].is_finite || !ages[1].is_finite ||
       (!model.has_diffusion() && older > most_age_ratio * younger))
     refuse(
-        "there is none, or it is not unique: in a part of the domain, neither flow nor diffusion "
-        "nor decay ever removes what is there. Closed streamlines need a Diffusivity or a "
-        "Reaction, and each separate basin a way out.");
+        "there is none, or it is not unique: flow, diffusion and decay never empty a part of the "
+        "domain, or too slowly to compute. Closed streamlines need a Diffusivity or a Reaction, "
+        "each separate basin a way out, and flow that enters or converges a given u or a sink.");
   if (first.equation.rates().growth > 0 &&
       std::min(ages[0].negative_share, ages[1].negative_share) > most_negative_share)
     refuse("there is none that a solution approaches, since the negative Reaction makes u grow "

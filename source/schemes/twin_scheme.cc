@@ -103,9 +103,7 @@ void TwinScheme::evolve(Collocation &system, const TimeLevel &level, const Inter
     const Timings::Scope scope(context.timings, "coefficients");
     system.equation.begin(step);
     evolution.start = evolution.values = system.join(old_values(system, level));
-    if (system.motion->follows_flow())
-      system.equation.open_outlets(static_cast<const PathMotion &>(*system.motion),
-                                   system.batches.spread(evolution.start));
+    prepare(system, evolution.start);
   }
   const Timings::Scope scope(context.timings, "time stepping");
   std::function<void(double, NodeVector &)> observe;
@@ -191,7 +189,7 @@ bool TwinScheme::accept(Twins &twins, const Estimate &found, const Allowance &al
   state.twin = twins.systems[1]->equation.space.snapshot(twins.evolutions[1].values);
   state.twins = {found.distance, found.later_margin, found.doubt};
   Statistics &statistics = state.statistics;
-  statistics.xi = solution.time_error;
+  statistics.xi = found.of_time;
   statistics.eta = std::hypot(found.margin * found.distance, found.of_layers);
   statistics.zeta = found.doubt;
   statistics.time_order = solution.order;
@@ -217,6 +215,30 @@ bool TwinScheme::accept(Twins &twins, const Estimate &found, const Allowance &al
   conclude(twins, aim_of(state, allowed, found.norm), state);
   proposal.n_passes = proposal.n_mass_passes = 0;
   return true;
+}
+
+TwinScheme::Verdict TwinScheme::judge(Twins &twins, const Estimate &found, const Allowance &allowed,
+                                      RunState &state) {
+  const double allowed_doubt =
+      std::max((twins.step.upper == model.end_time ? for_last_doubt : for_doubt) * found.due -
+                   carried_doubt(state),
+               for_doubt * increment_of(allowed, found.norm) * allowed.share_of_run);
+  const bool is_doubtful = found.new_doubt > allowed_doubt;
+  // A coarse mesh overstates the doubt.
+  const double of_mesh = found.total() - found.doubt;
+  if (is_doubtful &&
+      (of_mesh <= found.due ||
+       found.new_doubt > std::min(10 * of_mesh + allowed_doubt, 30 * allowed_doubt)) &&
+      depart(twins.step, state))
+    return Verdict::departed;
+  if (found.total() <= std::lerp(found.due, found.due / allowed.share_due, for_near_miss))
+    return Verdict::final;
+
+  if (state.proposal.n_passes >= most_passes)
+    state.limit = Limit::passes;
+  else if (advise(twins, found, allowed, state))
+    return Verdict::again;
+  return is_doubtful && depart(twins.step, state) ? Verdict::departed : Verdict::final;
 }
 
 Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowance &given) {
@@ -249,28 +271,12 @@ Trial TwinScheme::attempt(const RunState &old, const Interval step, const Allowa
   const Allowance allowed =
       given.after_fading(solution.norm, solution.largest_norm, context.scales.growth);
   const Estimate found = estimate(twins, state, allowed);
-  const bool fits =
-      found.total() <= std::lerp(found.due, found.due / allowed.share_due, for_near_miss);
-  const double allowed_doubt =
-      std::max((step.upper == model.end_time ? for_last_doubt : for_doubt) * found.due -
-                   carried_doubt(state),
-               for_doubt * increment_of(allowed, found.norm) * allowed.share_of_run);
-  // A coarse mesh overstates the doubt.
-  if (found.new_doubt > allowed_doubt &&
-      (found.total() - found.doubt <= found.due ||
-       found.new_doubt > 10 * found.total() - 10 * found.doubt + allowed_doubt ||
-       found.new_doubt > 30 * allowed_doubt) &&
-      depart(step, state))
-    return trial;
-  if (!fits && proposal.n_passes >= most_passes)
-    state.limit = Limit::passes;
-  const bool is_final =
-      fits || proposal.n_passes >= most_passes || !advise(twins, found, allowed, state);
-  if (is_final && !fits && found.new_doubt > allowed_doubt && depart(step, state)) {
+  const Verdict verdict = judge(twins, found, allowed, state);
+  if (verdict == Verdict::departed) {
     state.limit = old.limit;
     return trial;
   }
-  trial.fits = is_final && accept(twins, found, allowed, state);
+  trial.fits = verdict == Verdict::final && accept(twins, found, allowed, state);
   if (!trial.fits)
     ++proposal.n_passes;
   return trial;

@@ -1,5 +1,7 @@
 // The factors must undo the product with the matrix, which is computed without them.
 
+#include "standing_equation.h"
+
 #include <adelm/integrators/condensed_factors.h>
 #include <adelm/parallel/collective.h>
 
@@ -18,21 +20,11 @@ Problem stirred() {
   return problem;
 }
 
-/// On 2^level cells a side, of which every seventh is split if nodes are to hang.
 double relative_error(const Problem &problem, const int degree, const int level, const bool hangs,
                       const double shift) {
-  const Model model(problem, problem.dimension == 1 ? MPI_COMM_SELF : MPI_COMM_WORLD);
-  model.hold({0, 1});
-  SharedCells plan = CellList::uniform(model.geometry, model.communicator, level);
-  std::vector<std::int8_t> flags;
-  for (const Cell &cell : plan->cells())
-    flags.push_back(hangs && (cell.index[0] + 3 * cell.index[1]) % 7 == 0 ? 1 : 0);
-  Triangulation triangulation(model.geometry, model.communicator);
-  triangulation.match(*plan->split(flags));
-  const NodeBatches batches(std::make_shared<Space>(model, triangulation, degree));
-  Motion motion(batches);
-  NodalEquation equation(batches, motion, {});
-  equation.begin({0, 1});
+  const StandingEquation standing(problem, degree, level, hangs);
+  const NodalEquation &equation = standing.equation;
+  const NodeBatches &batches = standing.batches;
   ShiftedSystem system(equation);
   system.shift = shift;
 
@@ -59,7 +51,7 @@ TEST(DirectSolver, InvertsAtEveryDegree) {
         EXPECT_LT(relative_error(stirred(), degree, 3, hangs, shift), 1e-10) << degree;
 }
 
-TEST(DirectSolver, InvertsWherePatchesReachTheirLimit) {
+TEST(DirectSolver, InvertsWithLargePatches) {
   EXPECT_LT(relative_error(stirred(), 6, 5, false, 1), 1e-10);
 }
 

@@ -26,13 +26,17 @@ public:
   /// Collective.
   NodalBoundary(const NodeBatches &batches, const Motion &motion, const NodalFields &fields);
 
-  /// Collective. Takes b at the nodes and the weights times the capacity. Sets the κ of the terms.
-  void update_conditions(const std::vector<NodeArray> &velocity, const NodeArray &masses,
+  /// The part of an array that lies in the boundary.
+  std::vector<double> at_nodes(const NodeArray &array) const;
+
+  /// Collective. Takes b as from at_nodes(), and the weights times the capacity. Sets the κ of the
+  /// terms.
+  void update_conditions(const std::vector<std::vector<double>> &velocity, const NodeArray &masses,
                          TransportTerms &terms);
   /// Collective. For the same conditions, reads g and the given values.
   void update_data();
 
-  /// At the owned nodes, with the weights of the faces: m b·n, m α and m g.
+  /// At the owned nodes, with the weights of the faces: m b·n, m α and m g. Empty is zero.
   NodeVector outflow;
   NodeVector transfer;
   NodeVector load;
@@ -48,6 +52,8 @@ private:
     int id;
     double slack;
     bool is_closed;
+    /// Where the flow does not enter, and where it does.
+    std::array<Condition, 2> conditions;
   };
 
   struct Node {
@@ -72,6 +78,8 @@ private:
   const std::size_t n_per_face;
   std::vector<Face> faces;
   std::vector<Node> nodes;
+  /// What `fixed` was made of.
+  std::optional<GivenValues> last_given;
 };
 
 } // namespace adelm

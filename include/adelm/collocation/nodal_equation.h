@@ -98,7 +98,7 @@ private:
     bool data = true;
   };
 
-  /// What the velocity gives: itself by component, β by direction, and the column sums.
+  /// What the velocity gives: itself on the boundary, β by direction, and the column sums.
   using FlowArrays = std::vector<std::vector<double>>;
 
   /// The parts that depend on a field for which `is_steady` is false.
@@ -115,7 +115,8 @@ private:
   Interval inner_span;
   double present = 0;
   Changes changes;
-  std::vector<NodeArray> velocity;
+  /// By component, on the boundary.
+  std::vector<std::vector<double>> velocity;
   /// If they are linear within the span: at its ends.
   std::array<FlowArrays, 2> flow_at_ends;
   /// Empty if zero: the column sums of β_i v ∂_i u and of the κ, then m c and m f.
@@ -123,6 +124,8 @@ private:
   NodeVector plain_sums;
   NodeVector reaction;
   NodeVector source;
+  /// The largest −c on this rank.
+  double largest_growth = 0;
   /// Motion::clocks at the owned nodes.
   NodeVector clocks;
   mutable std::optional<Rates> known_rates;

@@ -3,18 +3,21 @@
 #include <adelm/collocation/path_motion.h>
 #include <adelm/collocation/transport_terms.h>
 
+#include <optional>
+
 namespace adelm {
 
 /// A face of a moving mesh that ends the step at an outlet lies inside the domain until then, and
 /// diffusion goes on through it. Where the slope there changes little, that of the start serves.
 class OutletFlux {
 public:
-  /// A node of such a face.
+  /// A node of a face that moves through the boundary.
   struct Node {
-    std::size_t place;
+    std::size_t cell;
+    int number;
     int face;
-    /// At the start, in the unit cube.
-    Point slopes;
+    /// If the flux passes through it: at the start, in the unit cube.
+    std::optional<Point> slopes = {};
   };
 
   /// Collective. The terms and the masses must be those of the start.
@@ -27,7 +30,6 @@ public:
   /// True if diffusion, which reaches this share of a cell, leaves the far side of it alone.
   static bool is_shallow(const double reach) { return reach < 0.25; }
 
-  /// In the order of cells, faces and nodes.
   std::vector<Node> nodes;
 
 private:

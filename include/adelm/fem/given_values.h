@@ -23,8 +23,12 @@ public:
   /// Collective.
   FixedNodes finish() const;
 
+  bool operator==(const GivenValues &other) const { return given == other.given; }
+
 private:
   struct Value {
+    bool operator==(const Value &) const = default;
+
     std::int32_t node;
     double value;
     double weight;

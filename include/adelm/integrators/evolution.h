@@ -8,12 +8,18 @@
 
 namespace adelm {
 
+/// What has faded may grow again, by `growth` at most, so it must be right in proportion to itself.
+inline double allowed_after_fading(const double of_whole, const double of_present,
+                                   const double growth) {
+  return std::clamp(of_present, of_whole / growth, of_whole);
+}
+
 /// How a solution is to be advanced over a step.
 struct TimeAccuracy {
   /// The error allowed to the whole step, given the largest norm so far and the present one.
   double allowed(const double largest, const double present) const {
-    const double whole = std::max(absolute, relative * largest);
-    return std::clamp(of_present * present, whole / later_growth, whole);
+    return allowed_after_fading(std::max(absolute, relative * largest), of_present * present,
+                                later_growth);
   }
 
   double absolute = 0;

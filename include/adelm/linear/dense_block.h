@@ -31,7 +31,7 @@ public:
   void backward(NodeVector &values) const;
 
   /// The most nodes of either kind.
-  static constexpr std::size_t most_nodes = 256;
+  static constexpr std::size_t most_nodes = 2048;
 
 private:
   std::vector<std::int32_t> inner;

@@ -23,7 +23,7 @@ struct SolverOutcome {
   bool has_converged = true;
 };
 
-/// Solves with a system by a Krylov method. It starts with Jacobi's preconditioner. When that
+/// Solves with a system by a Krylov method. It starts with a diagonal preconditioner. When that
 /// proves slow it turns to ILU or multigrid for the low-order matrix, and stays with them, also if
 /// the system changes a little. All is collective.
 class IterativeSolver {
@@ -63,7 +63,7 @@ private:
   std::optional<SparseInverse> low_order;
   bool is_low_order_stale = false;
   int n_iterations_when_fresh = 0;
-  /// Those that solves with Jacobi's preconditioner have taken beyond the usual count.
+  /// Those that solves with the diagonal have taken beyond the usual count.
   int n_extra_iterations = 0;
   KrylovSolver krylov;
   NodeVector in;

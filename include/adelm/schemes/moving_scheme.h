@@ -22,6 +22,7 @@ public:
 
 private:
   bool can_follow(Interval step) const;
+  void prepare(Collocation &system, NodeVector &start) override;
   double doubt_of(Twins &twins) override;
   MassFluxes fluxes_of(const Twins &twins, const RunState &state) override;
   void conclude(Twins &twins, double allowed_error, RunState &state) override;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <adelm/characteristics/context.h>
+#include <adelm/integrators/evolution.h>
 #include <adelm/schemes/run_state.h>
 
 #include <cmath>
@@ -15,11 +16,11 @@ struct Allowance {
     return tolerance * (is_scale_given ? scale : std::max(scale, norm));
   }
 
-  /// What may grow again must be right in proportion to itself. `growth` is the most that can come.
+  /// See allowed_after_fading().
   Allowance after_fading(const double norm, const double largest_norm, const double growth) const {
     Allowance faded = *this;
-    if (tolerance * norm < whole(largest_norm))
-      faded.tolerance *= std::max(tolerance * norm / whole(largest_norm), 1 / growth);
+    if (const double of_whole = whole(largest_norm); tolerance * norm < of_whole)
+      faded.tolerance *= allowed_after_fading(of_whole, tolerance * norm, growth) / of_whole;
     return faded;
   }
 

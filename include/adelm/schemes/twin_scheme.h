@@ -36,6 +36,7 @@ protected:
                                                  const RunState &state) = 0;
   /// At the start of the step.
   virtual NodeArray old_values(const Collocation &system, const TimeLevel &level) = 0;
+  virtual void prepare(Collocation & /*system*/, NodeVector & /*start*/) {}
   virtual void evolve(Collocation &system, const TimeLevel &level, Interval step,
                       const TimeAccuracy &accuracy, TailRecorder *tails, Evolution &evolution);
   /// The norm of the errors that the step gives both twins alike.
@@ -87,6 +88,9 @@ private:
     double due = 0;
   };
 
+  /// A pass is final if it fits, or if nothing is left to try.
+  enum class Verdict : std::uint8_t { final, again, departed };
+
   /// Whatever earlier steps have left, a step may add this share of the whole. Only saves time.
   static constexpr double least_increment = 0.04;
 
@@ -101,6 +105,7 @@ private:
   Twins solve(const RunState &state, Interval step, const Allowance &allowed,
               const SharedCells &plan);
   Estimate estimate(Twins &twins, const RunState &state, const Allowance &allowed);
+  Verdict judge(Twins &twins, const Estimate &found, const Allowance &allowed, RunState &state);
   bool advise(Twins &twins, const Estimate &found, const Allowance &allowed, RunState &state);
   bool refine(Twins &twins, double goal, RunState &state);
   bool accept(Twins &twins, const Estimate &found, const Allowance &allowed, RunState &state);
