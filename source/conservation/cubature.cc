@@ -17,6 +17,8 @@ constexpr int in_time = CubatureBox::in_time;
 constexpr double gaps_per_side = 3;
 /// A ridge may run through many boxes, so a box matters from this share of the allowed error on.
 constexpr double least_share = 1e-3;
+/// In the units of Pulse. A sample may take a path, or a long formula.
+constexpr double work_of_sample = 200;
 
 /// The direction in which a box is too coarse for something of these widths, or −1.
 int coarse_direction(const CubatureBox &box, const Place &widths) {
@@ -117,8 +119,8 @@ Cubature::Samples Cubature::Samples::subset(const std::span<const std::size_t> c
   return result;
 }
 
-Cubature::Cubature(const CellMap &map, Task given, Integrand function)
-    : map(map), task(std::move(given)), integrand(std::move(function)) {
+Cubature::Cubature(const CellMap &map, Pulse &pulse, Task given, Integrand function)
+    : map(map), pulse(pulse), task(std::move(given)), integrand(std::move(function)) {
   const int dimension = map.model.dimension;
   for (int tree = 0; tree < map.geometry.n_trees(); ++tree)
     for (int face = -1; face < 2 * dimension; ++face) {
@@ -273,6 +275,7 @@ void Cubature::evaluate_new() {
       n += boxes[last]->size();
     evaluate(map, integrand, task.n_channels, std::span(boxes).subspan(first, last - first));
     n_points += static_cast<double>(n);
+    pulse.beat("mass budget", work_of_sample * static_cast<double>(n));
   }
 
   std::vector<std::size_t> changed = new_leaves;

@@ -70,7 +70,7 @@ double initial_mass(const Context &context, const Cubature::Accuracy &accuracy) 
   constexpr double most_points = 4e6;
   for (Cubature::Accuracy wanted = accuracy;; wanted.most_points *= growth_of_points) {
     Cubature cubature(
-        map, {false, instant, longest_side(model), true, 1, wanted},
+        map, context.pulse, {false, instant, longest_side(model), true, 1, wanted},
         [&](const Cubature::Samples &samples, std::vector<std::vector<double>> &values) {
           evaluate_mass(model, model.initial_value, samples, values[0]);
         });
@@ -91,7 +91,7 @@ MassFlows::MassFlows(const Context &context, Plan given)
   features = hints_of(model, context.scales.stretch, context.scales.carried, first_times(true));
   const bool has_steady_capacity = model.capacity.traits.steady;
   if (!model.source.traits.zero) {
-    source.emplace(map,
+    source.emplace(map, context.pulse,
                    cubature_task(false, true, model.source.traits.steady && has_steady_capacity),
                    std::bind_front(&MassFlows::sample_source, this));
     source->refine(features);
@@ -102,7 +102,7 @@ MassFlows::MassFlows(const Context &context, Plan given)
 
   find_walls();
   if (!model.boundary_value.traits.zero && model.conditions.may_hold(Condition::value)) {
-    inflow.emplace(map,
+    inflow.emplace(map, context.pulse,
                    cubature_task(true, true,
                                  model.boundary_value.traits.steady &&
                                      model.velocity.traits.steady && has_steady_capacity),
@@ -110,7 +110,7 @@ MassFlows::MassFlows(const Context &context, Plan given)
     inflow->refine(features);
     inflow_peaks = inflow->peaks();
   }
-  outflow.emplace(map, cubature_task(true, false, false),
+  outflow.emplace(map, context.pulse, cubature_task(true, false, false),
                   std::bind_front(&MassFlows::carried_outflow, this));
   outflow->refine(features);
   if (!is_open)

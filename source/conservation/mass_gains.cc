@@ -92,7 +92,7 @@ void MassFlows::follow_parcels(const Cubature::Samples &samples, Values &values)
 MassFluxes MassFlows::gains_of_added(const bool on_boundary, const std::span<const Hint> hints) {
   Cubature::Task task = cubature_task(on_boundary, true, false);
   task.n_channels = 2;
-  Cubature gains(map, task, [&](const Cubature::Samples &samples, Values &values) {
+  Cubature gains(map, context.pulse, task, [&](const Cubature::Samples &samples, Values &values) {
     on_boundary ? sample_inflow(samples, values) : sample_source(samples, values);
     follow_parcels(samples, values);
   });
@@ -154,7 +154,7 @@ MassFluxes MassFlows::gains_in_place() {
   assert(plan.task.levels.size() == 1);
   Cubature::Task task = cubature_task(false, false, false);
   task.n_channels = 2;
-  Cubature gains(map, task, std::bind_front(&MassFlows::sample_gains, this));
+  Cubature gains(map, context.pulse, task, std::bind_front(&MassFlows::sample_gains, this));
   gains.refine(features);
   return split(gains);
 }

@@ -41,6 +41,8 @@ constexpr int most_mass_passes = 3;
 constexpr double solver_tightening_for_mass = 0.01;
 /// Meshes that overflow so often in a row show growth that is the problem's own.
 constexpr int most_overflows = 3;
+/// For each node, in the units of Pulse.
+constexpr double work_of_set_up = 50;
 
 int choose_degree(const Context &context) {
   return context.settings.degree.value_or(degree_for_coarse_mesh(context.model, highest_degree, 3));
@@ -133,8 +135,11 @@ TwinScheme::Twins TwinScheme::solve(const RunState &state, const Interval step,
                                      (is_twin ? twin_looseness : 1),
                                  is_twin};
     const auto space = context.spaces.on(plan, degrees[which]);
+    const double work = work_of_set_up * static_cast<double>(space->numbering.n_global);
+    context.pulse.beat("meshing", work);
     const Timings::Scope scope(context.timings, "coefficients");
     Collocation &system = *(twins.systems[which] = system_on(space, is_twin, reading, state));
+    context.pulse.beat("setting up", work);
     system.solver.n_iterations = 0;
     const bool is_higher = degrees[which] > degrees[1 - which];
     if (is_higher)

@@ -26,7 +26,8 @@ struct Context {
   const std::unique_ptr<Tracer> tracer;
   Transport transport;
   Spaces spaces;
-  Pulse pulse;
+  /// Being watched changes nothing else.
+  mutable Pulse pulse;
 };
 
 } // namespace adelm

@@ -2,6 +2,7 @@
 
 #include <adelm/conservation/cubature_box.h>
 #include <adelm/fem/cell_map.h>
+#include <adelm/parallel/pulse.h>
 
 #include <functional>
 #include <map>
@@ -59,7 +60,7 @@ public:
     Accuracy accuracy;
   };
 
-  Cubature(const CellMap &map, Task task, Integrand integrand);
+  Cubature(const CellMap &map, Pulse &pulse, Task task, Integrand integrand);
 
   /// Collective, with the same hints on all ranks. May be called again with more.
   void refine(std::span<const Hint> hints);
@@ -99,6 +100,7 @@ private:
   double allowed_error() const;
 
   const CellMap &map;
+  Pulse &pulse;
   const Task task;
   const Integrand integrand;
   std::vector<Node> nodes;
