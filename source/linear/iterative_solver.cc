@@ -19,7 +19,8 @@ constexpr int most_extra_with_jacobi = 60;
 constexpr int most_with_ilu = 100;
 constexpr int most_with_multigrid = 3000;
 /// Unlike the diagonal, the lumped mass keeps a smooth residual smooth, which then falls quickly.
-/// So it scales all rows whose diagonal is at most this many times as large.
+/// So it scales the rows whose diagonal is at most this many times as large. Conjugate gradients
+/// gain little by that, and would end on a rough residual, which overstates their error.
 constexpr double most_stiffness_for_mass = 6;
 /// Of GMRES. The long one costs more in orthogonalization than it saves, unless the system is hard.
 constexpr unsigned short_basis = 12;
@@ -144,10 +145,10 @@ IterativeSolver::Iteration IterativeSolver::present_iteration() {
   }
   if (on_any_rank(system.space.communicator(), inverse_diagonal.empty() && !in.empty())) {
     inverse_diagonal = system.diagonal();
-    const NodeVector lumped = system.lumped_terms();
+    const NodeVector lumped = is_symmetric ? NodeVector() : system.lumped_terms();
     for (std::int32_t i = 0; i < n; ++i) {
-      const double entry =
-          std::max(lumped[i], std::abs(inverse_diagonal[i]) / most_stiffness_for_mass);
+      const double own = std::abs(inverse_diagonal[i]);
+      const double entry = is_symmetric ? own : std::max(lumped[i], own / most_stiffness_for_mass);
       inverse_diagonal[i] = entry > 0 ? 1 / entry : 0;
     }
   }
