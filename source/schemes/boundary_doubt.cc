@@ -2,10 +2,12 @@
 
 #include <adelm/collocation/node_arithmetic.h>
 #include <adelm/parallel/collective.h>
+#include <adelm/problem/data_in_time.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <utility>
 
 namespace adelm {
 
@@ -21,6 +23,10 @@ constexpr int n_compared_times = 5;
 /// From this many √(εt) away, a node feels less than a twentieth of a value that is given for t.
 constexpr double reaches_of_a_layer = 3;
 constexpr int n_halvings_of_memory = 10;
+/// In units of ε/b². By then a layer has kept a millionth of a value.
+constexpr double longest_memory = 56;
+/// The distances beyond an outlet, in √(εt), at which what has passed it is looked at.
+constexpr std::array distances_beyond = {0.5, 1.2, 2.2, 3.5, 5.5};
 
 class DoubtTerms {
 public:
@@ -65,63 +71,68 @@ public:
     return entry_margin * entry_margin * square;
   }
 
-  /// A wrong slope s at a face leaves an error of about sℓ in a layer of the thickness ℓ, and so
-  /// does a wrong value, unless the flow presses the layer thinner.
-  double of_faces(const double quick_layers) const {
-    const Model &model = equation.model;
-    const Space &space = batches.space;
+  /// A wrong slope s at a face leaves an error of about sℓ in a layer of the thickness ℓ.
+  double of_slopes() const {
     double square = 0;
-    PointList points;
-    std::vector<double> times;
-    std::vector<int> ids;
-    struct Comparison {
-      double value;
-      double volume;
-    };
-    std::vector<Comparison> comparisons;
-    for (const auto &[c, i, face, held_slopes] : equation.outlets->nodes) {
-      const int id = space.map.boundary_id(space.cell(c), face);
-      const int d = face / 2;
-      const std::size_t node = batches.at(c, i);
-      if (rate(d, node) == 0)
-        continue;
+    for (const OutletFlux::Node &own : equation.outlets->nodes) {
+      const int d = own.face / 2;
+      const std::size_t node = place_of(own);
       const double duration = motion.duration_of(node);
       const double reach = std::sqrt(rate(d, node) * duration);
-      const double area = motion.places.volumes[node] / element.node_weights[0];
-      const double outward = motion.final_outflow(face, node);
-      const double speed = std::abs(outward);
       double slope =
           std::max(growth * std::abs(start_slopes[d][node]), std::abs(end_slopes[d][node]));
       // The flux keeps the slope of the start, and the outlet's own layer is ε/b thick.
-      if (held_slopes && OutletFlux::is_shallow(reach))
-        slope = change_margin * change_of_slope(c, i, d) +
-                slope * std::pow(reach / (speed * duration), 1.5);
-      square += area * reach * std::pow(slope * reach, 2);
-      if (model.conditions.at(id, false) != Condition::value)
+      if (own.slopes && OutletFlux::is_shallow(reach))
+        slope = change_margin * change_of_slope(own.cell, own.number, d) +
+                slope * std::pow(reach / std::abs(motion.final_outflow(own.face, node) * duration),
+                                 1.5);
+      square += area_of(own) * reach * std::pow(slope * reach, 2);
+    }
+    return square;
+  }
+
+  /// Collective. A given value that differs from the solution leaves such a layer too, unless the
+  /// flow presses it thinner. Then it forgets earlier values as exp(−b²t/4ε).
+  double of_given_values(const std::vector<Feature> &features, const double quick_layers) const {
+    const Model &model = equation.model;
+    const std::vector<double> events = lags_of_events(features);
+    PointList points;
+    std::vector<double> times;
+    std::vector<int> ids;
+    std::vector<LookBack> looks;
+    for (const OutletFlux::Node &own : equation.outlets->nodes) {
+      const int id = batches.space.map.boundary_id(batches.cell(own.cell), own.face);
+      const int d = own.face / 2;
+      const std::size_t node = place_of(own);
+      const double outward = motion.final_outflow(own.face, node);
+      if (rate(d, node) == 0 || model.conditions.at(id, false) != Condition::value ||
+          rate(d, node) < quick_layers * outward * std::abs(outward))
         continue;
-      if (rate(d, node) < quick_layers * outward * speed)
-        continue;
+      const double duration = motion.duration_of(node);
+      const bool is_pressed = outward * outward * duration > rate(d, node);
       const double memory = time_near_face(
-          c, d, node, speed * duration > reach ? rate(d, node) / (speed * speed) : duration);
-      comparisons.push_back({end[node], area * std::sqrt(rate(d, node) * memory)});
-      for (int j = 0; j < n_compared_times; ++j) {
-        times.push_back(motion.plan.step.upper - j * memory / n_compared_times);
+          own.cell, d, node, is_pressed ? rate(d, node) / (outward * outward) : duration);
+      const double layer_norm = std::sqrt(area_of(own) * std::sqrt(rate(d, node) * memory));
+      const auto look = [&](const double lag) {
+        looks.push_back({&own, lag, layer_norm * std::exp(-std::max(lag / memory - 1, 0.0) / 4)});
+        times.push_back(motion.plan.step.upper - lag);
         points.push_back(place_on_face(d, node, times.back()));
         ids.push_back(id);
-      }
+      };
+      for (int j = 0; j < n_compared_times; ++j)
+        look(j * memory / n_compared_times);
+      for (const double lag : events)
+        if (lag < (is_pressed && outward > 0 ? std::min(longest_memory * memory, length) : memory))
+          look(lag);
     }
     std::vector<double> given(points.size());
     model.with_fields([&] {
       model.boundary_value.evaluate({points.size(), points.read(), 0, times.data(), ids.data()},
                                     given.data());
     });
-    for (std::size_t i = 0; i < comparisons.size(); ++i) {
-      const auto [least, largest] =
-          std::ranges::minmax(std::span(given).subspan(i * n_compared_times, n_compared_times));
-      square += comparisons[i].volume *
-                std::pow(std::max(largest - comparisons[i].value, comparisons[i].value - least), 2);
-    }
-    return square;
+    return sum_of_worst(looks, [&](const std::size_t i) {
+      return std::abs(given[i] - end[place_of(*looks[i].node)]);
+    });
   }
 
   double of_doubtful_cells() const {
@@ -144,7 +155,7 @@ public:
   }
 
   /// Collective. Of a wide cell only a layer reaches back, and the heat kernel bounds the rest.
-  /// Once diffusion has rounded all kinks, of_faces() covers the slope, and the curvature is left.
+  /// Once diffusion has rounded all kinks, of_slopes() covers the slope, and the curvature is left.
   double of_escapes(const std::span<const Witnesses::Escape> escapes) const {
     const Model &model = equation.model;
     const bool is_rounded =
@@ -162,7 +173,114 @@ public:
     return square;
   }
 
+  /// Collective. Where even the outlet's nodes have entered within the step, the mesh knows nothing
+  /// of what came in before them. A front of the height J, at the distance d beyond the outlet,
+  /// leaves J erfc(d/2ℓ)/2 there.
+  double of_passed_inflow(Context &context, const TimeLevel &old) const {
+    const double farthest = farthest_reach();
+    const std::vector<LookBack> looks =
+        looks_beyond_outlets(lags_of_events(context.scales.carried), farthest);
+    if (!on_any_rank(equation.model.communicator, !looks.empty()))
+      return 0;
+    PointList points;
+    std::vector<double> times;
+    for (const LookBack &look : looks) {
+      times.push_back(motion.plan.step.upper - look.lag);
+      points.push_back(place_on_face(look.node->face / 2, place_of(*look.node), times.back()));
+    }
+    const std::vector<double> &passed =
+        context.transport
+            .carry({motion.plan.step.upper, {old}, PathIntegrals::none, motion.plan.accuracy},
+                   points, std::vector<double>(points.size(), 0.1), times)
+            .values[0];
+    return sum_of_worst(looks, [&](const std::size_t i) {
+      const OutletFlux::Node &node = *looks[i].node;
+      return growth * (std::abs(passed[i] - start[place_of(node)]) -
+                       change_margin * looks[i].lag * rate_of_passing(node));
+    });
+  }
+
 private:
+  /// At a node of a face, some time before the end. A difference of 1 there leaves an error of the
+  /// norm `weight`.
+  struct LookBack {
+    const OutletFlux::Node *node;
+    double lag;
+    double weight;
+  };
+
+  /// Of the squares of each node's largest error. The looks of a node stand together.
+  static double sum_of_worst(const std::vector<LookBack> &looks,
+                             const std::function<double(std::size_t)> &difference) {
+    double sum = 0;
+    double worst = 0;
+    for (std::size_t i = 0; i < looks.size(); ++i) {
+      worst = std::max(worst, looks[i].weight * difference(i));
+      if (i + 1 == looks.size() || looks[i + 1].node != looks[i].node)
+        sum += std::pow(std::exchange(worst, 0), 2);
+    }
+    return sum;
+  }
+
+  /// How long before the end the given values were about to break, or at the peak of a brief
+  /// feature.
+  std::vector<double> lags_of_events(const std::vector<Feature> &features) const {
+    const Interval step = motion.plan.step;
+    std::vector<double> lags;
+    for (const double time :
+         breaks_in(equation.model, std::array{&equation.model.boundary_value}, step))
+      lags.push_back(step.upper - inner_part({step.lower, time}).upper);
+    for (const Feature &feature : features)
+      if (std::isfinite(feature.duration) && step.lower < feature.time && feature.time < step.upper)
+        lags.push_back(step.upper - feature.time);
+    return lags;
+  }
+
+  double area_of(const OutletFlux::Node &node) const {
+    return motion.places.volumes[place_of(node)] / element.node_weights[0];
+  }
+
+  std::vector<LookBack> looks_beyond_outlets(const std::vector<double> &events,
+                                             const double farthest) const {
+    std::vector<LookBack> looks;
+    for (const OutletFlux::Node &node : equation.outlets->nodes) {
+      const double duration = motion.duration_of(place_of(node));
+      const double speed = motion.final_outflow(node.face, place_of(node));
+      const double reach =
+          farthest / batches.space.map.size(batches.cell(node.cell)).sides[node.face / 2];
+      if (!(duration < length && speed > 0 && reach > 0))
+        continue;
+      const double layer_norm = std::sqrt(reach * area_of(node));
+      const auto look = [&](const double lag, const double nearest) {
+        looks.push_back(
+            {&node, std::min(lag, 0.999 * length), layer_norm * std::erfc(nearest / 2) / 2});
+      };
+      for (double nearest = 0; const double distance : distances_beyond)
+        look(distance * reach / speed, std::exchange(nearest, distance));
+      for (const double event : events)
+        if (const double lag = event - duration;
+            lag > 0 && lag * speed < distances_beyond.back() * reach)
+          look(lag, std::max(lag * speed / reach - distances_beyond.front(), 0.0));
+    }
+    return looks;
+  }
+
+  std::size_t place_of(const OutletFlux::Node &node) const {
+    return batches.at(node.cell, node.number);
+  }
+
+  /// How fast the values that pass a node may change, by the slopes that its cell holds.
+  double rate_of_passing(const OutletFlux::Node &node) const {
+    double sum = 0;
+    for (int d = 0; d < element.dimension; ++d) {
+      double steepest = 0;
+      for (int i = 0; i < element.n_nodes; ++i)
+        steepest = std::max(steepest, std::abs(start_slopes[d][batches.at(node.cell, i)]));
+      sum += steepest * std::abs(motion.final_outflow(2 * d, place_of(node)));
+    }
+    return sum;
+  }
+
   /// Collective. The farthest that diffusion reaches anywhere.
   double farthest_reach() const {
     double largest = 0;
@@ -238,12 +356,17 @@ private:
 
 } // namespace
 
-double boundary_doubt(const NodalEquation &equation, const PathMotion &motion,
-                      const NodeArray &start, const NodeArray &end, const double growth,
-                      const std::span<const Witnesses::Escape> escapes, const double quick_layers) {
+double boundary_doubt(Context &context, const TimeLevel &old, const NodalEquation &equation,
+                      const PathMotion &motion, const NodeArray &start, const NodeArray &end,
+                      const double growth, const std::span<const Witnesses::Escape> escapes,
+                      const double quick_layers) {
   const DoubtTerms terms(equation, motion, start, end, growth);
-  std::array squares = {terms.of_entries(), terms.of_faces(quick_layers), terms.of_doubtful_cells(),
-                        terms.of_escapes(escapes)};
+  std::array squares = {terms.of_entries(),
+                        terms.of_slopes(),
+                        terms.of_given_values(context.scales.carried, quick_layers),
+                        terms.of_doubtful_cells(),
+                        terms.of_escapes(escapes),
+                        terms.of_passed_inflow(context, old)};
   global_sum(equation.model.communicator, squares);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
 }

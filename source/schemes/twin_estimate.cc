@@ -47,6 +47,35 @@ double TwinScheme::carried_doubt(const RunState &state) {
                     : state.statistics.estimated_error.value_or(0) * state.size.scale;
 }
 
+void TwinScheme::weigh_layers(Twins &twins, Estimate &found) const {
+  const auto charge = [&](const NodalBoundary::Layer &layer, const double square) {
+    CellError &error = twins.tails->errors[layer.cell];
+    const int d = layer.face / 2;
+    if (error.depth[d] > 0 || 10 * square > error.squares[d]) {
+      error.decay[d] = 1;
+      error.lean[d] = layer.face % 2 == 0 ? -1 : 1;
+      error.depth[d] = layer.depth;
+    }
+    error.squares[d] += square;
+    return square;
+  };
+  const NodalEquation &equation = twins.systems[0]->equation;
+  const LayerMemory &memory = twins.tails->layers;
+  const NodeArray values = equation.batches.spread(twins.evolutions[0].values);
+  std::array<double, 2> squares = {};
+  auto &[present, lost] = squares;
+  for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
+    const double jump =
+        std::abs(layer.value - values[layer.place]) + memory.lag_at(layer.cell, layer.face);
+    present += charge(layer, layer.volume * jump * jump);
+  }
+  for (const LayerMemory::Loss &loss : memory.losses)
+    lost += charge(loss.layer, found.growth * found.growth * loss.square());
+  global_sum(model.communicator, squares);
+  found.of_layers = std::sqrt(present + lost);
+  found.of_lost_layers = std::sqrt(lost);
+}
+
 TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
                                           const Allowance &allowed) {
   const Timings::Scope scope(context.timings, "indicators");
@@ -82,25 +111,10 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
     for (double &square : error.squares)
       square *= found.margin * found.margin;
 
-  const NodeArray values = equation.batches.spread(solution.values);
-  for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
-    const double jump = std::abs(layer.value - values[layer.place]) +
-                        twins.tails->layers.lag_at(layer.cell, layer.face);
-    const double square = layer.volume * jump * jump;
-    CellError &error = twins.tails->errors[layer.cell];
-    const int d = layer.face / 2;
-    found.of_layers += square;
-    if (error.depth[d] > 0 || 10 * square > error.squares[d]) {
-      error.decay[d] = 1;
-      error.lean[d] = layer.face % 2 == 0 ? -1 : 1;
-      error.depth[d] = layer.depth;
-    }
-    error.squares[d] += square;
-  }
-  found.of_layers = std::sqrt(global_sum(model.communicator, found.of_layers));
+  weigh_layers(twins, found);
 
   // No twin carries the doubt, so it is taken to grow as fast as anything can.
-  found.new_doubt = doubt_of(twins);
+  found.new_doubt = doubt_of(twins, old_levels(state)[0]);
   found.doubt = found.growth * carried_doubt(state) + found.new_doubt;
   found.due =
       allowed.share_due * allowed.whole(std::max(found.norm - found.total(), found.norm / 2));

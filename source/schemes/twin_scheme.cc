@@ -192,7 +192,7 @@ bool TwinScheme::accept(Twins &twins, const Estimate &found, const Allowance &al
   }
 
   state.twin = twins.systems[1]->equation.space.snapshot(twins.evolutions[1].values);
-  state.twins = {found.distance, found.later_margin, found.doubt};
+  state.twins = {found.distance, found.later_margin, found.doubt + found.of_lost_layers};
   Statistics &statistics = state.statistics;
   statistics.xi = found.of_time;
   statistics.eta = std::hypot(found.margin * found.distance, found.of_layers);

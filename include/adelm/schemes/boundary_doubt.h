@@ -10,12 +10,13 @@ namespace adelm {
 /// boundaries. Diffusion reaches a distance ℓ = √(εk) in a step. It is misled
 ///  - where paths enter, since each node takes its neighbours to have diffused as long as itself;
 ///  - at the faces of the mesh, which the boundary's condition does not reach;
-///  - by what has left, and lies less than a few ℓ beyond;
+///  - by what has left, also if it only entered in this step, and lies less than a few ℓ beyond;
 ///  - in cells that slid or folded.
 /// Takes the solution at the start and at the end, where the equation must be, and the most that it
 /// can have grown. See MovingScheme for `quick_layers`.
-double boundary_doubt(const NodalEquation &equation, const PathMotion &motion,
-                      const NodeArray &start, const NodeArray &end, double growth,
-                      std::span<const Witnesses::Escape> escapes, double quick_layers);
+double boundary_doubt(Context &context, const TimeLevel &old, const NodalEquation &equation,
+                      const PathMotion &motion, const NodeArray &start, const NodeArray &end,
+                      double growth, std::span<const Witnesses::Escape> escapes,
+                      double quick_layers);
 
 } // namespace adelm

@@ -23,7 +23,7 @@ public:
 private:
   bool can_follow(Interval step) const;
   void prepare(Collocation &system, NodeVector &start) override;
-  double doubt_of(Twins &twins) override;
+  double doubt_of(Twins &twins, const TimeLevel &old) override;
   MassFluxes fluxes_of(const Twins &twins, const RunState &state) override;
   void conclude(Twins &twins, double allowed_error, RunState &state) override;
   bool depart(Interval step, RunState &state) const override;

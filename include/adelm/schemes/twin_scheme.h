@@ -40,7 +40,7 @@ protected:
   virtual void evolve(Collocation &system, const TimeLevel &level, Interval step,
                       const TimeAccuracy &accuracy, TailRecorder *tails, Evolution &evolution);
   /// The norm of the errors that the step gives both twins alike.
-  virtual double doubt_of(Twins & /*twins*/) { return 0; }
+  virtual double doubt_of(Twins & /*twins*/, const TimeLevel & /*old*/) { return 0; }
   virtual MassFluxes fluxes_of(const Twins &twins, const RunState &state);
   /// Completes a step that fits, and sets the proposal for the next.
   virtual void conclude(Twins &twins, double allowed_error, RunState &state) = 0;
@@ -81,6 +81,8 @@ private:
     double growth = 1;
     double of_time = 0;
     double of_layers = 0;
+    /// The part of that which later steps carry as a doubt.
+    double of_lost_layers = 0;
     double doubt = 0;
     double new_doubt = 0;
     /// The largest norm within the step, and the error that is due at its end.
@@ -104,6 +106,7 @@ private:
   TimeAccuracy time_accuracy(const RunState &state, const Allowance &allowed, bool is_twin) const;
   Twins solve(const RunState &state, Interval step, const Allowance &allowed,
               const SharedCells &plan);
+  void weigh_layers(Twins &twins, Estimate &found) const;
   Estimate estimate(Twins &twins, const RunState &state, const Allowance &allowed);
   Verdict judge(Twins &twins, const Estimate &found, const Allowance &allowed, RunState &state);
   bool advise(Twins &twins, const Estimate &found, const Allowance &allowed, RunState &state);
