@@ -172,6 +172,7 @@ void NodalBoundary::update_conditions(const std::vector<std::vector<double>> &ve
 
     const bool is_given = face.conditions[0] == Condition::value;
     const bool enters = is_inflow(flow_at(i), normal, is_given ? 0 : face.slack, speed);
+    node.enters = enters;
     node.condition = face.conditions[enters ? 1 : 0];
     const double diffusion = value_of(terms.diffusion[d][d], node.place);
     node.layer_peclet = 0;
@@ -188,6 +189,7 @@ void NodalBoundary::update_conditions(const std::vector<std::vector<double>> &ve
   std::vector<double> transfers = read(model.transfer_coefficient, Condition::flux, true);
   std::array<NodeArray, 3> of_closed;
   terms.plain_convection = {};
+  free_inlets.clear();
   for (std::size_t i = 0; i < nodes.size(); ++i) {
     Node &node = nodes[i];
     transfers[i] *= node.weight;
@@ -206,6 +208,9 @@ void NodalBoundary::update_conditions(const std::vector<std::vector<double>> &ve
         array->resize(batches.size());
         (*array)[node.place] = -flow;
       }
+    if (node.enters && !face.is_closed)
+      free_inlets.push_back({node.place, face.cell, face.number, 0, diffusion / inward,
+                             motion.places.volumes[node.place] / end_weight});
     const double factor = diffusion > 0 ? 1 + inward * end_weight / diffusion : 1;
     node.weight *= factor;
     transfers[i] *= factor;

@@ -78,7 +78,7 @@ private:
     // Guards the promise: what a layer lacks decays as exp(−b²t/4ε).
     const double quick = left / (4 * std::log(100 / context.settings.tolerance));
     if (!context.model.velocity.traits.steady || has_layers(context, state, {now, *end}, quick))
-      return is_demanded ? end : std::nullopt;
+      return std::nullopt;
     scheme.quick_layers = quick;
     return scheme.plan(state, latest - left);
   }

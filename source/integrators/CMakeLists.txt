@@ -3,6 +3,7 @@ target_sources(adelm PRIVATE
   evolution.cc
   exponential.cc
   projected_system.cc
+  reversals.cc
   runge_kutta.cc
   shifted_solver.cc
   shifted_system.cc

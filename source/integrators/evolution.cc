@@ -1,6 +1,7 @@
 #include <adelm/integrators/evolution.h>
 
 #include <adelm/integrators/exponential.h>
+#include <adelm/integrators/reversals.h>
 #include <adelm/integrators/runge_kutta.h>
 #include <adelm/problem/data_in_time.h>
 
@@ -30,6 +31,14 @@ void integrate(Integration &integration) {
     std::erase(fields, &model.velocity);
   std::vector<double> ends = breaks_in(model, fields, integration.step);
   ends.push_back(integration.step.upper);
+  if (!equation.motion.follows_flow()) {
+    double start = integration.step.lower;
+    for (const double end : std::vector(ends))
+      std::ranges::copy(reversals_in(model, {std::exchange(start, end), end}),
+                        std::back_inserter(ends));
+    std::ranges::sort(ends);
+    ends.erase(std::unique(ends.begin(), ends.end()), ends.end());
+  }
 
   RungeKutta runge_kutta(integration);
   for (double start = integration.step.lower; const double end : ends) {

@@ -249,9 +249,13 @@ private:
     Evolution &evolution = run.evolution;
     fluxes_to(combination(solution.integral, 1 / length), evolution.fluxes);
     const std::size_t n_steps = solution.states.size();
-    // A third of the vectors are about as many as there are distinct shapes on the way.
-    const std::size_t n_shown =
-        run.observe ? std::clamp<std::size_t>(columns.size() / 3, 3, n_steps) : 1;
+    // A third of the vectors are about as many as there are distinct shapes on the way. A free
+    // inlet remembers even brief ones.
+    const std::size_t n_shapes =
+        on_any_rank(equation.model.communicator, !equation.boundary.free_inlets.empty())
+            ? n_steps
+            : columns.size() / 3;
+    const std::size_t n_shown = run.observe ? std::clamp<std::size_t>(n_shapes, 3, n_steps) : 1;
     for (std::size_t k = 1; k <= n_shown; ++k) {
       const std::size_t step = k * n_steps / n_shown;
       NodeVector values = combination(solution.states[step - 1]);

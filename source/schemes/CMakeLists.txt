@@ -3,6 +3,7 @@ target_sources(adelm PRIVATE
   boundary_doubt.cc
   collocation.cc
   fixed_scheme.cc
+  inlet_drift.cc
   layer_memory.cc
   margin.cc
   moving_scheme.cc

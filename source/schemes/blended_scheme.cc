@@ -1,10 +1,12 @@
 #include <adelm/schemes/blended_scheme.h>
 
+#include <adelm/parallel/collective.h>
 #include <adelm/problem/survey.h>
 
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <numeric>
 #include <queue>
 
 namespace adelm {
@@ -17,6 +19,8 @@ constexpr double fade_length = 0.2;
 /// it by at most this much.
 constexpr double most_move = 0.15;
 constexpr double most_strain = 0.5;
+/// Guards the promise: the share of the tolerance that may fall between the nodes of both twins.
+constexpr double share_for_peaks = 0.3;
 
 } // namespace
 
@@ -70,6 +74,13 @@ double BlendedScheme::share_at(const Point &x) const {
       share += weight;
     }
   }
+  for (int d = 0; d < model.dimension; ++d) {
+    const auto above = std::ranges::lower_bound(resting_planes[d], x[d]);
+    const double distance =
+        std::min(above == resting_planes[d].end() ? HUGE_VAL : *above - x[d],
+                 above == resting_planes[d].begin() ? HUGE_VAL : x[d] - above[-1]);
+    share *= -std::expm1(-std::pow(distance / (fade_length * model.extent(d)), 2));
+  }
   for (const PointRate &source : model.point_sources) {
     double square = 0;
     for (int d = 0; d < model.dimension; ++d) {
@@ -82,9 +93,49 @@ double BlendedScheme::share_at(const Point &x) const {
   return share;
 }
 
+// The mesh is fine where the old solution was, and its nodes start from somewhere else.
+double BlendedScheme::norm_of_outrun_peaks(const Snapshot &solution, const Interval step) const {
+  const CellMap map(model, solution.mesh->geometry());
+  const std::vector<Cell> &cells = solution.mesh->cells();
+  PointList centres;
+  for (const Cell &cell : cells)
+    centres.push_back(map.point(cell, {0.5, 0.5, 0.5}));
+  PointList flow = centres;
+  model.with_fields([&] {
+    model.velocity.evaluate(centres.at_time(std::midpoint(step.lower, step.upper)),
+                            flow.write().data());
+  });
+  PointList probes;
+  std::vector<double> volumes;
+  for (std::size_t c = 0; c < cells.size(); ++c) {
+    Point move = flow[c];
+    for (int d = 0; d < model.dimension; ++d)
+      move[d] *= share_at(centres[c]) * (step.upper - step.lower) / model.metric(centres[c])[d];
+    if (const Point in_cells = map.to_unit_cube(cells[c], move); dot(in_cells, in_cells) <= 1)
+      continue;
+    volumes.push_back(map.size(cells[c]).volume);
+    for (const double side : {-1.0, 0.0, 1.0}) {
+      Point x = centres[c];
+      for (int d = 0; d < model.dimension; ++d)
+        x[d] += side * move[d];
+      model.geometry->wrap(1, {&x[0], &x[1], &x[2]});
+      probes.push_back(model.geometry->nearest_inside(x));
+    }
+  }
+  const std::vector<double> values = solution.values_at(probes);
+  double square = 0;
+  for (std::size_t i = 0; i < volumes.size(); ++i) {
+    const auto [least, largest] = std::minmax(values[3 * i], values[3 * i + 2]);
+    square +=
+        volumes[i] * std::pow(values[3 * i + 1] - std::clamp(values[3 * i + 1], least, largest), 2);
+  }
+  return std::sqrt(global_sum(model.communicator, square));
+}
+
 std::optional<double> BlendedScheme::plan(const RunState &state, const double latest) {
   const Interval rest = {state.statistics.time, latest};
   model.hold(rest);
+  resting_planes = data.planes_of_data(rest, false);
   const PointList points = survey_points(model, 256);
   PointList flow = points;
   double pace = 0;
@@ -95,8 +146,12 @@ std::optional<double> BlendedScheme::plan(const RunState &state, const double la
         pace = std::max(pace, std::abs(flow.x[d][i]) / model.metric(points[i])[d] /
                                   (model.is_box ? model.extent(d) : model.length()));
   }
-  const double length = std::min({latest - rest.lower, most_move * fade_length / pace,
-                                  most_strain / largest_flow_rates(model, rest).gradient});
+  double length = std::min({latest - rest.lower, most_move * fade_length / pace,
+                            most_strain / largest_flow_rates(model, rest).gradient});
+  const double negligible = share_for_peaks * context.settings.tolerance * state.size.scale;
+  while (length > shortest_step(model, rest.lower) &&
+         norm_of_outrun_peaks(*state.solution, {rest.lower, rest.lower + length}) > negligible)
+    length /= 2;
   return fit_step(state, length, latest);
 }
 

@@ -173,26 +173,41 @@ public:
     return square;
   }
 
-  /// Collective. Where even the outlet's nodes have entered within the step, the mesh knows nothing
-  /// of what came in before them. A front of the height J, at the distance d beyond the outlet,
-  /// leaves J erfc(d/2ℓ)/2 there.
-  double of_passed_inflow(Context &context, const TimeLevel &old) const {
+  /// Collective. An insulated outlet reflects a front that ends within reach of it, which doubles
+  /// what diffusion has changed there. Its slope shows nothing of that.
+  double of_reflections(Context &context, const TimeLevel &old) const {
+    std::vector<LookBack> looks;
+    PointList points;
+    for (const OutletFlux::Node &node : equation.outlets->nodes) {
+      const double duration = motion.duration_of(place_of(node));
+      const double reach = std::sqrt(rate(node.face / 2, place_of(node)) * duration);
+      if (!(node.slopes && OutletFlux::is_shallow(reach)) &&
+          motion.final_outflow(node.face, place_of(node)) * duration > reach) {
+        looks.push_back({&node, 0, std::sqrt(reach * area_of(node)) / 2});
+        points.push_back(motion.places.x[place_of(node)]);
+      }
+    }
+    const std::span<const double> undiffused =
+        carried(context, old, PathIntegrals::reaction_and_source, points, {});
+    return sum_of_worst(looks, [&](const std::size_t i) {
+      return std::abs(end[place_of(*looks[i].node)] - undiffused[i]);
+    });
+  }
+
+  /// Collective. The mesh knows nothing of a front that has passed an outlet. One of the height J,
+  /// at the distance d beyond, leaves J erfc(d/2ℓ)/2 there.
+  double of_passed_fronts(Context &context, const TimeLevel &old) const {
     const double farthest = farthest_reach();
     const std::vector<LookBack> looks =
         looks_beyond_outlets(lags_of_events(context.scales.carried), farthest);
-    if (!on_any_rank(equation.model.communicator, !looks.empty()))
-      return 0;
     PointList points;
     std::vector<double> times;
     for (const LookBack &look : looks) {
       times.push_back(motion.plan.step.upper - look.lag);
       points.push_back(place_on_face(look.node->face / 2, place_of(*look.node), times.back()));
     }
-    const std::vector<double> &passed =
-        context.transport
-            .carry({motion.plan.step.upper, {old}, PathIntegrals::none, motion.plan.accuracy},
-                   points, std::vector<double>(points.size(), 0.1), times)
-            .values[0];
+    const std::span<const double> passed =
+        carried(context, old, PathIntegrals::none, points, times);
     return sum_of_worst(looks, [&](const std::size_t i) {
       const OutletFlux::Node &node = *looks[i].node;
       return growth * (std::abs(passed[i] - start[place_of(node)]) -
@@ -208,6 +223,18 @@ private:
     double lag;
     double weight;
   };
+
+  /// Collective. Without diffusion, to the end of the step or to times of their own.
+  std::span<const double> carried(Context &context, const TimeLevel &old,
+                                  const PathIntegrals integrals, const PointList &points,
+                                  const std::span<const double> times) const {
+    if (!on_any_rank(equation.model.communicator, points.size() > 0))
+      return {};
+    return context.transport
+        .carry({motion.plan.step.upper, {old}, integrals, motion.plan.accuracy}, points,
+               std::vector<double>(points.size(), 0.1), times)
+        .values[0];
+  }
 
   /// Of the squares of each node's largest error. The looks of a node stand together.
   static double sum_of_worst(const std::vector<LookBack> &looks,
@@ -248,7 +275,7 @@ private:
       const double speed = motion.final_outflow(node.face, place_of(node));
       const double reach =
           farthest / batches.space.map.size(batches.cell(node.cell)).sides[node.face / 2];
-      if (!(duration < length && speed > 0 && reach > 0))
+      if (!(speed > 0 && reach > 0))
         continue;
       const double layer_norm = std::sqrt(reach * area_of(node));
       const auto look = [&](const double lag, const double nearest) {
@@ -366,7 +393,8 @@ double boundary_doubt(Context &context, const TimeLevel &old, const NodalEquatio
                         terms.of_given_values(context.scales.carried, quick_layers),
                         terms.of_doubtful_cells(),
                         terms.of_escapes(escapes),
-                        terms.of_passed_inflow(context, old)};
+                        terms.of_reflections(context, old),
+                        terms.of_passed_fronts(context, old)};
   global_sum(equation.model.communicator, squares);
   return std::sqrt(std::accumulate(squares.begin(), squares.end(), 0.0));
 }

@@ -67,6 +67,7 @@ TailRecorder::TailRecorder(const NodalEquation &equation, const int lower_degree
 
 void TailRecorder::record(const double time, NodeVector &values) {
   layers.record(equation, time, values);
+  inlets.record(equation, time, values);
   const double length = step.upper - step.lower;
   if (time < next_time && time < step.upper && time > step.lower)
     return;

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numbers>
 
 namespace adelm {
 
@@ -17,6 +18,9 @@ constexpr double most_time_error = 4;
 constexpr double safety_of_ratio = 2;
 /// Where the twin has a sixth of the solution's error.
 constexpr double margin_for_better_twin = 1.2;
+/// Twins that part by this share of the solution in one step have not resolved it, whatever their
+/// modes say.
+constexpr double unresolved_share = 0.1;
 
 /// The substeps' estimates add up as if nothing cancelled or faded, so their ratio ρ says more than
 /// their size: the error is at most ρ/(1 − ρ) of the distance.
@@ -71,6 +75,8 @@ void TwinScheme::weigh_layers(Twins &twins, Estimate &found) const {
   }
   for (const LayerMemory::Loss &loss : memory.losses)
     lost += charge(loss.layer, found.growth * found.growth * loss.square());
+  for (const auto &[key, drift] : twins.tails->inlets.drifts)
+    lost += charge(drift.inlet, found.growth * found.growth * drift.square());
   global_sum(model.communicator, squares);
   found.of_layers = std::sqrt(present + lost);
   found.of_lost_layers = std::sqrt(lost);
@@ -96,6 +102,9 @@ TwinScheme::Estimate TwinScheme::estimate(Twins &twins, const RunState &state,
   found.margin =
       margin_of_twins(space.element.degree, least_singular_exponent(equation, twins.step.upper),
                       twins.tails->error_ratios(), distance);
+  if (const double added = found.distance - found.growth * state.twins.distance; added > 0)
+    found.margin = std::max(
+        found.margin, std::numbers::sqrt2 * std::min(added / (unresolved_share * found.norm), 1.0));
   found.margin = margin_with_earlier(found.margin, found.distance, twins.tails->norm, state.twins,
                                      found.growth);
   found.of_time = error_in_time(solution.time_error, twin.time_error, found.distance);

@@ -44,6 +44,9 @@ public:
   NodeVector closed_plain_sums;
   FixedNodes fixed;
   std::vector<Layer> layers;
+  /// Nodes at which the flow enters, u is not given, and the cell does not resolve diffusion. They
+  /// have no value, and the volume is that of their line through the cell.
+  std::vector<Layer> free_inlets;
 
 private:
   struct Face {
@@ -59,6 +62,7 @@ private:
   struct Node {
     std::size_t place;
     Condition condition = Condition::none;
+    bool enters = false;
     /// m times the weight of the face; for g, the factor of a condition that is reinforced too.
     double weight = 0;
     /// Above zero for a Layer.

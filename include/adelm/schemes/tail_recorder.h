@@ -2,6 +2,7 @@
 
 #include <adelm/collocation/nodal_equation.h>
 #include <adelm/meshing/directed_refinement.h>
+#include <adelm/schemes/inlet_drift.h>
 #include <adelm/schemes/layer_memory.h>
 #include <adelm/schemes/margin.h>
 
@@ -30,6 +31,7 @@ public:
   /// Their norm before explain().
   double norm = 0;
   LayerMemory layers;
+  InletDrift inlets;
 
 private:
   const NodalEquation &equation;
