@@ -26,9 +26,9 @@ Settings with(const double tolerance, const Settings::Frame frame = Settings::Fr
 /// The reference is solved in the fixed frame, on a mesh that is far finer than it needs.
 void expect_alike(const Problem &problem, const Settings &settings, const double stop = 0) {
   constexpr int n_points = 1000;
-  std::vector<Point> points;
+  std::vector<Point> points(n_points);
   for (int i = 0; i < n_points; ++i)
-    points.push_back({(i + 0.5) / n_points});
+    points[i][0] = (i + 0.5) / n_points;
   Settings fine = with(settings.tolerance / 100, Settings::Frame::fixed);
   fine.initial_refinement = 6;
   Solver solver(problem, settings);
