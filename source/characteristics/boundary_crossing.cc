@@ -1,5 +1,6 @@
 #include <adelm/characteristics/boundary_crossing.h>
 
+#include <adelm/parallel/simd.h>
 #include <adelm/problem/walls.h>
 
 #include <cmath>
@@ -13,34 +14,59 @@ Point between(const Point &a, const Point &b, const double fraction) {
           a[2] + fraction * (b[2] - a[2])};
 }
 
-/// A bound on the distance between the arc and the chord at equal times.
-double bulge(const Arc &arc) {
+/// A part of an arc, with each control point padded for one register.
+struct Piece {
+  Point end(const int i) const {
+    const auto &x = control[4 * i];
+    return {x[0], x[1], x[2]};
+  }
+  Lanes &lanes(const int i) { return *reinterpret_cast<Lanes *>(control[i].data()); }
+
+  std::array<std::array<double, n_lanes>, 5> control;
+  double from;
+  double to;
+  /// A bound on the distance between the arc and the chord at equal times.
+  double bulge;
+};
+
+void find_bulge(Piece &piece) {
   double largest = 0;
   for (int i = 1; i < 4; ++i) {
-    Point offset = between(arc.control[0], arc.control[4], i / 4.0);
-    for (int d = 0; d < 3; ++d)
-      offset[d] -= arc.control[i][d];
-    largest = std::max(largest, dot(offset, offset));
+    const Lanes offset =
+        piece.lanes(0) + i / 4.0 * (piece.lanes(4) - piece.lanes(0)) - piece.lanes(i);
+    const Lanes squares = offset * offset;
+    largest = std::max(largest, squares[0] + squares[1] + squares[2]);
   }
-  return std::sqrt(largest);
+  piece.bulge = std::sqrt(largest);
 }
 
-/// De Casteljau's algorithm.
-std::array<Arc, 2> halves(const Arc &arc) {
-  const double middle = (arc.from + arc.to) / 2;
-  Arc first = {{}, arc.from, middle};
-  Arc second = {arc.control, middle, arc.to};
-  for (int round = 0; round < 5; ++round) {
-    first.control[round] = second.control[0];
-    for (int i = 0; i < 4 - round; ++i)
-      second.control[i] = between(second.control[i], second.control[i + 1], 0.5);
-  }
-  return {first, second};
+ADELM_VECTORIZED void take_whole(const Arc &arc, Piece &piece) {
+  for (int i = 0; i < 5; ++i)
+    piece.lanes(i) = Lanes{arc.control[i][0], arc.control[i][1], arc.control[i][2], 0};
+  piece.from = arc.from;
+  piece.to = arc.to;
+  find_bulge(piece);
 }
+
+/// De Casteljau's algorithm. The piece becomes its own second half.
+ADELM_VECTORIZED void halve(Piece &piece, Piece &first) {
+  first.from = piece.from;
+  first.to = piece.from = (piece.from + piece.to) / 2;
+  for (int round = 0; round < 5; ++round) {
+    first.lanes(round) = piece.lanes(0);
+    for (int i = 0; i < 4 - round; ++i)
+      piece.lanes(i) += 0.5 * (piece.lanes(i + 1) - piece.lanes(i));
+  }
+  find_bulge(first);
+  find_bulge(piece);
+}
+
+/// Each halving quarters the bulge, so that rounding is reached long before.
+constexpr int most_halvings = 40;
 
 struct ChordTest {
   const Model &model;
-  const Arc &arc;
+  const Piece &arc;
   const Point &ignored;
   std::optional<Crossing> found;
 
@@ -48,7 +74,7 @@ struct ChordTest {
     if (dot(exit.normal, ignored) > 0.7)
       return false;
     Crossing crossing = {std::lerp(arc.from, arc.to, exit.fraction),
-                         between(arc.control[0], arc.control[4], exit.fraction), exit, 0};
+                         between(arc.end(0), arc.end(1), exit.fraction), exit, 0};
     crossing.position = model.geometry->nearest_inside(crossing.position);
     Point x = crossing.position;
     model.geometry->wrap(1, {&x[0], &x[1], &x[2]});
@@ -80,21 +106,27 @@ Arc straight_arc(const Point &start, const Point &end, const double from, const 
   return arc;
 }
 
+// The pieces wait on a stack, with the earliest on top.
 std::optional<Crossing> first_crossing(const Model &model, const Arc &arc, const double tolerance,
                                        const Point &ignored) {
-  const double radius = bulge(arc);
-  if (!model.geometry->may_meet_boundary(arc.control[0], arc.control[4], radius))
-    return std::nullopt;
-  if (radius <= tolerance) {
-    ChordTest test = {model, arc, ignored, std::nullopt};
-    model.geometry->first_exit(arc.control[0], arc.control[4],
-                               [&test](const Exit &exit) { return test.counts(exit); });
-    return test.found;
+  std::array<Piece, most_halvings + 1> pieces;
+  take_whole(arc, pieces[0]);
+  std::optional<Crossing> found;
+  for (int top = 0; top >= 0 && !found;) {
+    Piece &piece = pieces[top];
+    if (!model.geometry->may_meet_boundary(piece.end(0), piece.end(1), piece.bulge)) {
+      --top;
+    } else if (piece.bulge > tolerance && top < most_halvings) {
+      halve(piece, pieces[++top]);
+    } else {
+      ChordTest test = {model, piece, ignored, std::nullopt};
+      model.geometry->first_exit(piece.end(0), piece.end(1),
+                                 [&test](const Exit &exit) { return test.counts(exit); });
+      found = test.found;
+      --top;
+    }
   }
-  for (const Arc &half : halves(arc))
-    if (auto crossing = first_crossing(model, half, tolerance, ignored))
-      return crossing;
-  return std::nullopt;
+  return found;
 }
 
 bool ends_path(const Model &model, const Crossing &crossing, const double direction) {

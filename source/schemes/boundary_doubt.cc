@@ -209,9 +209,7 @@ public:
     const std::span<const double> passed =
         carried(context, old, PathIntegrals::none, points, times);
     return sum_of_worst(looks, [&](const std::size_t i) {
-      const OutletFlux::Node &node = *looks[i].node;
-      return growth * (std::abs(passed[i] - start[place_of(node)]) -
-                       change_margin * looks[i].lag * rate_of_passing(node));
+      return growth * (std::abs(passed[i] - start[place_of(*looks[i].node)]) - looks[i].expected);
     });
   }
 
@@ -222,6 +220,8 @@ private:
     const OutletFlux::Node *node;
     double lag;
     double weight;
+    /// The difference that the slopes of its cell explain.
+    double expected = 0;
   };
 
   /// Collective. Without diffusion, to the end of the step or to times of their own.
@@ -270,6 +270,7 @@ private:
   std::vector<LookBack> looks_beyond_outlets(const std::vector<double> &events,
                                              const double farthest) const {
     std::vector<LookBack> looks;
+    Point steepest = {};
     for (const OutletFlux::Node &node : equation.outlets->nodes) {
       const double duration = motion.duration_of(place_of(node));
       const double speed = motion.final_outflow(node.face, place_of(node));
@@ -278,9 +279,16 @@ private:
       if (!(speed > 0 && reach > 0))
         continue;
       const double layer_norm = std::sqrt(reach * area_of(node));
-      const auto look = [&](const double lag, const double nearest) {
-        looks.push_back(
-            {&node, std::min(lag, 0.999 * length), layer_norm * std::erfc(nearest / 2) / 2});
+      if (looks.empty() || looks.back().node->cell != node.cell)
+        steepest = steepest_slopes(node.cell);
+      // How fast the values that pass the node may change.
+      double passing = 0;
+      for (int d = 0; d < element.dimension; ++d)
+        passing +=
+            change_margin * steepest[d] * std::abs(motion.final_outflow(2 * d, place_of(node)));
+      const auto look = [&](double lag, const double nearest) {
+        lag = std::min(lag, 0.999 * length);
+        looks.push_back({&node, lag, layer_norm * std::erfc(nearest / 2) / 2, lag * passing});
       };
       for (double nearest = 0; const double distance : distances_beyond)
         look(distance * reach / speed, std::exchange(nearest, distance));
@@ -296,16 +304,13 @@ private:
     return batches.at(node.cell, node.number);
   }
 
-  /// How fast the values that pass a node may change, by the slopes that its cell holds.
-  double rate_of_passing(const OutletFlux::Node &node) const {
-    double sum = 0;
-    for (int d = 0; d < element.dimension; ++d) {
-      double steepest = 0;
+  /// Of the start, by direction.
+  Point steepest_slopes(const std::size_t cell) const {
+    Point steepest = {};
+    for (int d = 0; d < element.dimension; ++d)
       for (int i = 0; i < element.n_nodes; ++i)
-        steepest = std::max(steepest, std::abs(start_slopes[d][batches.at(node.cell, i)]));
-      sum += steepest * std::abs(motion.final_outflow(2 * d, place_of(node)));
-    }
-    return sum;
+        steepest[d] = std::max(steepest[d], std::abs(start_slopes[d][batches.at(cell, i)]));
+    return steepest;
   }
 
   /// Collective. The farthest that diffusion reaches anywhere.
