@@ -206,11 +206,20 @@ void NodalBoundary::update_conditions(const std::vector<std::vector<double>> &ve
     for (NodeArray *array : {&terms.plain_convection[d], face.is_closed ? &of_closed[d] : nullptr})
       if (array != nullptr) {
         array->resize(batches.size());
-        (*array)[node.place] = -flow;
+        (*array)[node.place] -= flow;
       }
-    if (node.enters && !face.is_closed)
+    if (node.enters && !face.is_closed) {
       free_inlets.push_back({node.place, face.cell, face.number, 0, diffusion / inward,
                              motion.places.volumes[node.place] / end_weight});
+      // In a skewed cell, or with a tensor, the condition also holds the slopes along the face.
+      for (int j = 0; j < model.dimension; ++j)
+        if (const double cross =
+                value_of(terms.diffusion[std::max(d, j)][std::min(d, j)], node.place);
+            j != d && cross != 0 && diffusion > 0) {
+          terms.plain_convection[j].resize(batches.size());
+          terms.plain_convection[j][node.place] -= flow * cross / diffusion;
+        }
+    }
     const double factor = diffusion > 0 ? 1 + inward * end_weight / diffusion : 1;
     node.weight *= factor;
     transfers[i] *= factor;

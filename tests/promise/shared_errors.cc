@@ -57,6 +57,19 @@ TEST(SharedErrors, InletWithoutAValueDoesNotDrift) {
   EXPECT_NEAR(solver.values_at(std::vector<Point>{{0.1}})[0], 5, 5 * 3e-3);
 }
 
+// Nothing varies with y above the path from the edge of the strip. Blended cells are skewed.
+TEST(SharedErrors, InletWithoutAValueKeepsItsNormal) {
+  Problem problem;
+  problem.velocity = Expression{"1.64; -0.984"};
+  problem.diffusivity = 0.00452;
+  problem.value_boundaries = {"left"};
+  problem.boundary_value = Expression{"exp(-((t-0.474)/0.0642)^2)*(y > 0.683)"};
+  Solver solver(problem, with(0.06, Settings::Frame::moving));
+  solver.advance_to(1);
+  const std::vector<double> u = solver.values_at(std::vector<Point>{{0.95, 0.45}, {0.95, 0.95}});
+  EXPECT_NEAR(u[1], u[0], 0.06 * u[0]);
+}
+
 // The step ends 2√(εt) beyond the outlet, or 3√(εt) before it.
 TEST(SharedErrors, FrontsNearAnOutletAreFelt) {
   for (const auto &[speed, diffusivity, start, end_time] :
