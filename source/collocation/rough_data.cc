@@ -218,19 +218,20 @@ void displace_jumps(const std::array<int, 3> &counts, const std::size_t spacing,
     for (std::size_t block = 0; counts[d] > 2 && block < size; block += counts[d] * stride)
       for (std::size_t first = block; first < block + stride; first += spacing) {
         double variation = 0;
-        double largest = 0;
-        std::size_t before = first;
+        // The largest rise and the largest fall, each with its low node.
+        std::array<std::pair<double, std::size_t>, 2> steps = {};
         for (std::size_t i = first; i < first + (counts[d] - 1) * stride; i += stride) {
-          const double change = std::abs(values[i + stride] - values[i]);
-          variation += change;
-          if (change > largest) {
-            largest = change;
-            before = i;
-          }
+          const double change = values[i + stride] - values[i];
+          variation += std::abs(change);
+          if (auto &step = steps[change > 0 ? 0 : 1]; std::abs(change) > step.first)
+            step = {std::abs(change), change > 0 ? i : i + stride};
         }
-        if (largest > share_of_jump * variation)
-          raised.emplace_back(values[before] < values[before + stride] ? before : before + stride,
-                              std::max(values[before], values[before + stride]));
+        const double least = share_of_jump * variation;
+        const bool is_layer = std::max(steps[0].first, steps[1].first) <= least &&
+                              steps[0].first + steps[1].first > least;
+        for (int i = 0; i < 2; ++i)
+          if (const auto [height, low] = steps[i]; is_layer || height > least)
+            raised.emplace_back(low, values[i == 0 ? low + stride : low - stride]);
       }
   for (const auto &[node, value] : raised)
     values[node] = std::max(values[node], value);

@@ -8,6 +8,7 @@ target_sources(adelm PRIVATE
   named_data.cc
   narrow_scales.cc
   nearby_values.cc
+  ridges.cc
   stretched_search.cc
   survey.cc
 )

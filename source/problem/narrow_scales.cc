@@ -1,6 +1,7 @@
 #include <adelm/problem/narrow_scales.h>
 
 #include <adelm/parallel/collective.h>
+#include <adelm/problem/ridges.h>
 #include <adelm/problem/stretched_search.h>
 #include <adelm/problem/survey.h>
 
@@ -49,6 +50,15 @@ Point stretch_of(const Model &model) {
   return largest > most_plain_aspect * least ? stretch : Point{1, 1, 1};
 }
 
+/// A smooth ridge that moves sweeps over the nodes, and a jet shows in what it carries. The region
+/// of a curved boundary is mostly not on it.
+bool may_hide_ridges(const Model &model, const Coefficient &field, const Region &region) {
+  return model.dimension > 1 && &field != &model.velocity &&
+         (region.boundary_id < 0 || model.is_box) &&
+         (field.traits.steady || !field.traits.continuous ||
+          region.time.lower == region.time.upper);
+}
+
 /// Searches window by window, since gridded data is held in parts.
 std::vector<Feature> search(const Model &model, const Coefficient &field, Region region,
                             const Interval span, std::vector<NarrowPlace> &places,
@@ -63,9 +73,13 @@ std::vector<Feature> search(const Model &model, const Coefficient &field, Region
     if (span.lower < span.upper)
       region.time.upper = std::min(span.upper, field.evaluator->horizon(region.time.lower));
     field.evaluator->hold(region.time);
-    for (const Feature &feature : find_stretched_features(
-             *field.evaluator, model.dimension, region, stretch,
-             model.length() / samples_per_length, model.duration() / samples_per_run, negligible))
+    const std::vector<Feature> found = find_stretched_features(
+        *field.evaluator, model.dimension, region, stretch, model.length() / samples_per_length,
+        model.duration() / samples_per_run, negligible);
+    if (may_hide_ridges(model, field, region))
+      std::ranges::copy(places_along_ridges(found, *field.evaluator, model, region, stretch),
+                        std::back_inserter(places));
+    for (const Feature &feature : found)
       if (reaches_domain(model, feature)) {
         features.push_back(feature);
         if (std::isfinite(feature.width))

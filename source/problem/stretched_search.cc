@@ -84,6 +84,19 @@ std::vector<Feature> find_stretched_features(const Evaluator &field, const int d
   return features;
 }
 
+std::vector<double> values_in(const Region &region, const Evaluator &field, const PointList &points,
+                              const double time) {
+  const std::size_t n = points.size();
+  std::vector<double> values(n * field.n_components());
+  std::array<double *, 9> components = {};
+  for (int c = 0; c < field.n_components(); ++c)
+    components[c] = values.data() + c * n;
+  const std::vector<int> ids(n, region.boundary_id);
+  if (n > 0)
+    field.evaluate({n, points.read(), time, nullptr, ids.data()}, components.data());
+  return values;
+}
+
 // Steps away from the feature, doubling the distance, until the field has changed on either side.
 Point widths_of(const Feature &feature, const Evaluator &field, const Model &model,
                 const Region &region, const Point &stretch) {
@@ -104,18 +117,12 @@ Point widths_of(const Feature &feature, const Evaluator &field, const Model &mod
         line.push_back(x);
       }
     const std::size_t n = line.size();
-    std::vector<double> values(n * field.n_components());
-    std::array<double *, 9> components = {};
-    for (int c = 0; c < field.n_components(); ++c)
-      components[c] = &values[c * n];
-    const std::vector<int> ids(n, region.boundary_id);
-    field.evaluate({n, line.read(), feature.time, nullptr, ids.data()}, components.data());
+    const std::vector<double> values = values_in(region, field, line, feature.time);
     const auto is_alike = [&](const std::size_t i) {
-      return std::all_of(components.begin(), components.begin() + field.n_components(),
-                         [&](const double *component) {
-                           return std::abs(component[i] - component[0]) <=
-                                  notable_change * feature.amplitude;
-                         });
+      for (std::size_t first = 0; first < values.size(); first += n)
+        if (!(std::abs(values[first + i] - values[first]) <= notable_change * feature.amplitude))
+          return false;
+      return true;
     };
     for (std::size_t i = 1; i < n && is_alike(i) && is_alike(i + 1); i += 2)
       widths[d] *= 2;

@@ -107,6 +107,34 @@ TEST(SharedErrors, ValueSetsInWhenTheTideTurns) {
   expect_alike(problem, with(3e-5), (M_PI + std::asin(0.494)) / 6.15 + 1e-7);
 }
 
+// The ring gives off the mass 1. On the unit square, the error of the mass is at most that in L2.
+TEST(SharedErrors, ThinRingIsSeenAllAround) {
+  Problem problem;
+  problem.diffusivity = 0.05;
+  problem.value_boundaries = {};
+  problem.source = Expression{"(abs(sqrt((x-0.5)^2 + (y-0.5)^2) - 0.3) < 0.0005)/(2*pi*0.3*0.001)"};
+  Settings settings = with(0.3);
+  settings.reference_scale = 1;
+  Solver solver(problem, settings);
+  solver.advance_to(1);
+  EXPECT_NEAR(solver.statistics().mass, 1, settings.tolerance);
+}
+
+// u is the share of the resistance ∫dr/(εr) that lies inside the radius.
+TEST(SharedErrors, ThinBarrierIsNotMisplacedAlike) {
+  const auto resistance = [](const std::string &r) {
+    return fmt::format("(log(2*{0}) + 15*log(min(max({0}, 0.83), 0.858)/0.83))", r);
+  };
+  Problem problem;
+  problem.domain.shape = Domain::Shape::shell;
+  problem.steady_state = true;
+  problem.diffusivity = Expression{"1 - 15/16*(abs(sqrt(x^2+y^2) - 0.844) < 0.014)"};
+  problem.exact_solution = Expression{resistance("sqrt(x^2+y^2)") + "/" + resistance("1")};
+  problem.boundary_value = *problem.exact_solution;
+  problem.value_boundaries = {"all"};
+  expect_promise(problem, 0.04);
+}
+
 TEST(SharedErrors, CoarseLayerIsNotTakenForSmooth) {
   Problem problem = on_line("-0.1*x", 0.007);
   problem.value_boundaries = {"all"};

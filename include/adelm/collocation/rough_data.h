@@ -37,7 +37,8 @@ void project_rough_cells(const NodeBatches &batches, const DataFunction &functio
 
 /// A jump of a coefficient inside a cell is misplaced by up to half the distance between two nodes,
 /// and two degrees may misplace it alike. This moves each such jump by one node, towards its low
-/// side, so that a second solution differs by more than that error. The values are those of a grid.
+/// side, so that a second solution differs by more than that error. So it does with both sides of a
+/// thin layer. The values are those of a grid.
 void displace_jumps(const std::array<int, 3> &counts, std::size_t spacing, double *values);
 
 } // namespace adelm
