@@ -57,8 +57,8 @@ void integrate(Integration &integration) {
     if (is_first)
       integration.note_norm(equation.norm(evolution.values));
     integration.impose_given_values();
-    if (integration.observe)
-      integration.observe(start, evolution.values);
+    if (integration.observer != nullptr)
+      integration.observer->record(start, evolution.values);
     if (equation.is_steady() && integration.accuracy.highest_order >= exponential_order &&
         cost_of_exponential(integration, end - start) < runge_kutta.cost_if_explicit(end - start))
       advance_by_exponential(integration, {start, end});

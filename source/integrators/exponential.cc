@@ -104,8 +104,8 @@ public:
     }
     fluxes_to(run.evolution.values, run.evolution.fluxes);
     run.note_norm(std::isfinite(beta) ? equation.norm(run.evolution.values) : beta);
-    if (run.observe)
-      run.observe(start + length, run.evolution.values);
+    if (run.observer != nullptr)
+      run.observer->record(start + length, run.evolution.values);
     return true;
   }
 
@@ -249,20 +249,18 @@ private:
     Evolution &evolution = run.evolution;
     fluxes_to(combination(solution.integral, 1 / length), evolution.fluxes);
     const std::size_t n_steps = solution.states.size();
-    // A third of the vectors are about as many as there are distinct shapes on the way. A free
-    // inlet remembers even brief ones.
-    const std::size_t n_shapes =
-        on_any_rank(equation.model.communicator, !equation.boundary.free_inlets.empty())
-            ? n_steps
-            : columns.size() / 3;
-    const std::size_t n_shown = run.observe ? std::clamp<std::size_t>(n_shapes, 3, n_steps) : 1;
+    // A third of the vectors are about as many as there are lasting shapes on the way.
+    std::size_t n_shown = 1;
+    if (run.observer != nullptr)
+      n_shown = std::clamp<std::size_t>(
+          run.observer->needs_brief_shapes() ? n_steps : columns.size() / 3, 3, n_steps);
     for (std::size_t k = 1; k <= n_shown; ++k) {
       const std::size_t step = k * n_steps / n_shown;
       NodeVector values = combination(solution.states[step - 1]);
       run.note_norm(equation.norm(values));
-      if (run.observe)
-        run.observe(start + length * static_cast<double>(step) / static_cast<double>(n_steps),
-                    values);
+      if (run.observer != nullptr)
+        run.observer->record(
+            start + length * static_cast<double>(step) / static_cast<double>(n_steps), values);
       if (k == n_shown || evolution.has_overflowed()) {
         evolution.values = std::move(values);
         break;

@@ -288,8 +288,8 @@ void RungeKutta::advance(const Interval span) {
       evolution.time_error *= std::min(norm / evolution.norm, std::exp(exponent));
     run.note_norm(norm);
     evolution.time_error += error / estimate_over_error;
-    if (run.observe)
-      run.observe(time, evolution.values);
+    if (run.observer != nullptr)
+      run.observer->record(time, evolution.values);
     const bool keeps_factors =
         !is_explicit && equation.has_steady_matrix() && factor < least_growth_with_factors;
     // A substep that a limit has shortened says nothing against the length before.

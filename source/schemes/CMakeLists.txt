@@ -6,7 +6,9 @@ target_sources(adelm PRIVATE
   inlet_drift.cc
   layer_memory.cc
   margin.cc
+  moved_step.cc
   moving_scheme.cc
+  outlet_history.cc
   path_degree.cc
   path_meshes.cc
   path_scheme.cc

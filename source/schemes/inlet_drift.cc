@@ -1,7 +1,5 @@
 #include <adelm/schemes/inlet_drift.h>
 
-#include <adelm/parallel/collective.h>
-
 #include <algorithm>
 #include <cmath>
 
@@ -34,12 +32,9 @@ NodeArray rates_of_forgetting(const NodalEquation &equation) {
 
 } // namespace
 
-void InletDrift::record(const NodalEquation &equation, const double time, NodeVector &solution) {
+void InletDrift::record(const NodalEquation &equation, const double elapsed,
+                        const NodeArray &values) {
   const Model &model = equation.model;
-  const double elapsed = time - std::exchange(last_time, time).value_or(time);
-  if (!on_any_rank(model.communicator, !equation.boundary.free_inlets.empty()))
-    return;
-  const NodeArray values = equation.batches.spread(solution);
   const NodeArray forgetting = rates_of_forgetting(equation);
   for (const NodalBoundary::Layer &inlet : equation.boundary.free_inlets) {
     const int d = inlet.face / 2;

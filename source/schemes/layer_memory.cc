@@ -1,7 +1,5 @@
 #include <adelm/schemes/layer_memory.h>
 
-#include <adelm/parallel/collective.h>
-
 #include <algorithm>
 #include <cmath>
 #include <utility>
@@ -22,17 +20,13 @@ double diffusion_at(const NodalEquation &equation, const NodalBoundary::Layer &l
 
 } // namespace
 
-void LayerMemory::record(const NodalEquation &equation, const double time, NodeVector &solution) {
-  const double elapsed = time - std::exchange(last_time, time);
+void LayerMemory::record(const NodalEquation &equation, const double elapsed,
+                         const NodeArray &values) {
   for (Loss &loss : losses)
     loss.spread += elapsed * diffusion_at(equation, loss.layer);
 
-  const std::vector<NodalBoundary::Layer> &layers = equation.boundary.layers;
-  const NodeArray values = on_any_rank(equation.model.communicator, !layers.empty())
-                               ? equation.batches.spread(solution)
-                               : NodeArray();
   decltype(traces) present;
-  for (const NodalBoundary::Layer &layer : layers) {
+  for (const NodalBoundary::Layer &layer : equation.boundary.layers) {
     const std::tuple key = {layer.cell, layer.face, layer.place};
     Interval range = {layer.value, layer.value};
     if (const auto old = traces.find(key); old != traces.end()) {

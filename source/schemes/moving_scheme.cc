@@ -72,10 +72,11 @@ void MovingScheme::prepare(Collocation &system, NodeVector &start) {
 double MovingScheme::doubt_of(Twins &twins, const TimeLevel &old) {
   Collocation &system = *twins.systems[0];
   Evolution &solution = twins.evolutions[0];
-  return boundary_doubt(
-      context, old, system.equation, static_cast<const PathMotion &>(*system.motion),
-      system.batches.spread(solution.start), system.batches.spread(solution.values),
-      solution.most_growth(), escapes, quick_layers);
+  const NodeArray start = system.batches.spread(solution.start);
+  const NodeArray end = system.batches.spread(solution.values);
+  const MovedStep step(system.equation, static_cast<const PathMotion &>(*system.motion), start, end,
+                       solution.most_growth());
+  return boundary_doubt(context, old, step, escapes, quick_layers);
 }
 
 // The mesh holds only what stays to the end of the step. What crosses the boundary is followed

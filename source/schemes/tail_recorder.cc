@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace adelm {
 
@@ -66,17 +67,30 @@ TailRecorder::TailRecorder(const NodalEquation &equation, const int lower_degree
 }
 
 void TailRecorder::record(const double time, NodeVector &values) {
-  layers.record(equation, time, values);
-  inlets.record(equation, time, values);
+  const NodeBatches &batches = equation.batches;
+  std::array<double, 2> counts = {static_cast<double>(equation.boundary.layers.size()),
+                                  static_cast<double>(equation.boundary.free_inlets.size())};
+  global_sum(equation.model.communicator, counts);
+  has_free_inlets = counts[1] > 0;
+  const bool is_due = !(time < next_time && time < step.upper && time > step.lower);
+  const NodeArray at_nodes =
+      is_due || counts[0] + counts[1] > 0 ? batches.spread(values) : NodeArray();
+  const double elapsed = time - std::exchange(last_time, time).value_or(time);
+  layers.record(equation, elapsed, at_nodes);
+  if (has_free_inlets)
+    inlets.record(equation, elapsed, at_nodes);
+  if (is_due)
+    record_tails(time, at_nodes);
+}
+
+void TailRecorder::record_tails(const double time, const NodeArray &values) {
   const double length = step.upper - step.lower;
-  if (time < next_time && time < step.upper && time > step.lower)
-    return;
   next_time =
       time + length / std::clamp(2 * length * equation.rates().crossing, fewest_looks, most_looks);
 
   const NodeBatches &batches = equation.batches;
   const int degree = batches.element.degree;
-  const std::vector<CellSpectra> spectra = spectra_of(batches, batches.spread(values));
+  const std::vector<CellSpectra> spectra = spectra_of(batches, values);
   const double wave_number = std::numbers::pi * lower_degree / 2;
   for (std::size_t c = 0; c < errors.size(); ++c)
     for (int d = 0; d < batches.element.dimension; ++d) {

@@ -108,12 +108,9 @@ void TwinScheme::evolve(Collocation &system, const TimeLevel &level, const Inter
     prepare(system, evolution.start);
   }
   const Timings::Scope scope(context.timings, "time stepping");
-  std::function<void(double, NodeVector &)> observe;
-  if (tails != nullptr)
-    observe = [tails](const double time, NodeVector &values) { tails->record(time, values); };
   Integration integration = {
       system.equation, system.solver, context.pulse, context.scales.of_steps, step,
-      accuracy,        observe,       evolution};
+      accuracy,        tails,         evolution};
   integrate(integration);
 }
 

@@ -62,6 +62,16 @@ struct Evolution {
   bool has_overflowed() const { return !(norm < 1e140); }
 };
 
+/// Is shown the solution at the start of a step, at times inside it, and at its end.
+class Observer {
+public:
+  virtual ~Observer() = default;
+  /// Collective.
+  virtual void record(double time, NodeVector &values) = 0;
+  /// The same on all ranks.
+  virtual bool needs_brief_shapes() const = 0;
+};
+
 /// What an integrator works with. All its functions are collective.
 struct Integration {
   /// Sets the fixed nodes to their present values, and books the change of mass.
@@ -74,8 +84,8 @@ struct Integration {
   const SamplingSchedule &schedule;
   const Interval step;
   const TimeAccuracy accuracy;
-  /// Is shown the solution at times inside the step and at its end. It may be empty.
-  const std::function<void(double time, NodeVector &values)> observe;
+  /// It may be null.
+  Observer *const observer;
   Evolution &evolution;
 };
 

@@ -24,14 +24,11 @@ public:
     double square() const { return inlet.volume * n_entered * largest * largest; }
   };
 
-  /// Collective. The equation must be at this time, and the solution counts as held since the last.
-  void record(const NodalEquation &equation, double time, NodeVector &solution);
+  /// Collective. The values count as held for the time that has elapsed.
+  void record(const NodalEquation &equation, double elapsed, const NodeArray &values);
 
   /// By face and node.
   std::map<std::pair<int, std::size_t>, Drift> drifts;
-
-private:
-  std::optional<double> last_time;
 };
 
 } // namespace adelm

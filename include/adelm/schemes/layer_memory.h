@@ -25,9 +25,9 @@ public:
     double spread = 0;
   };
 
-  /// Collective. The equation must be at this time. The values of the last call count as held until
-  /// now.
-  void record(const NodalEquation &equation, double time, NodeVector &solution);
+  /// The values of the last call count as held for the time that has elapsed. Only those at layers
+  /// are read.
+  void record(const NodalEquation &equation, double elapsed, const NodeArray &values);
   /// How far from the present given value a layer on this face may still be.
   double lag_at(std::size_t cell, int face) const;
 
@@ -43,7 +43,6 @@ private:
 
   /// By cell, face and node.
   std::map<std::tuple<std::size_t, int, std::size_t>, Trace> traces;
-  double last_time = 0;
 };
 
 } // namespace adelm

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <adelm/collocation/nodal_equation.h>
+#include <adelm/integrators/evolution.h>
 #include <adelm/meshing/directed_refinement.h>
 #include <adelm/schemes/inlet_drift.h>
 #include <adelm/schemes/layer_memory.h>
@@ -11,13 +11,15 @@ namespace adelm {
 /// Finds where a step's error is made: in the modes that the lower of two degrees lacks, at any
 /// time within the step, as far as diffusion leaves them until its end. That only steers the
 /// refinement.
-class TailRecorder {
+class TailRecorder final : public Observer {
 public:
   /// For solutions of the equation, which has the higher degree.
   TailRecorder(const NodalEquation &equation, int lower_degree, Interval step);
 
   /// Collective. Looks at the solution of a time, unless it has just seen a similar one.
-  void record(double time, NodeVector &values);
+  void record(double time, NodeVector &values) override;
+  /// An inlet without a given value remembers them.
+  bool needs_brief_shapes() const override { return has_free_inlets; }
 
   /// Collective. Errors spread from where they are made, most of all from small cells around a
   /// singularity. So what the tails do not explain of a distance is put down to such cells. Then
@@ -34,11 +36,16 @@ public:
   InletDrift inlets;
 
 private:
+  void record_tails(double time, const NodeArray &values);
+
   const NodalEquation &equation;
   const int lower_degree;
   const Interval step;
   std::vector<double> volumes;
+  std::optional<double> last_time;
   double next_time;
+  /// On any rank.
+  bool has_free_inlets = false;
   /// Of all tails seen, without diffusion: their sum, and that with the weights of error_ratios().
   std::array<double, 2> history = {};
 };
