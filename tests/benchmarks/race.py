@@ -11,6 +11,7 @@ import shutil
 import subprocess
 import sys
 import tempfile
+import time as clock
 from dataclasses import dataclass
 from math import log10
 from pathlib import Path
@@ -100,26 +101,30 @@ def error_of_swirl(program: str, case: Case, folder: str, text: str) -> float:
     return float(np.linalg.norm(rows[rows[:, 0] == 1, -1] - exact) / np.linalg.norm(exact))
 
 
-def own_seconds(program: str, case: Case, folder: str) -> float:
-    """From the start of MPI on, and without the comparison with the exact solution."""
+def own_seconds(program: str, case: Case, folder: str) -> tuple[float, float]:
+    """From the start of MPI on, and of the whole process; without the exact solution."""
     text = (EXAMPLES / f"{case.name}.prm").read_text()
     timed = text.split("subsection Exact solution")[0]
-    seconds = median(own_summary(program, case, folder, timed)["seconds"]["total"]
-                     for _ in range(3))
+    runs = []
+    for _ in range(3):
+        start = clock.perf_counter()
+        summary = own_summary(program, case, folder, timed)
+        runs.append((summary["seconds"]["total"], clock.perf_counter() - start))
+    seconds, of_process = (float(median(column)) for column in zip(*runs))
     error = (error_of_swirl(program, case, folder, text) if case.name == "swirl"
              else own_summary(program, case, folder, text)["error"])
-    return checked(seconds, error, case.tolerance, f"adelm on {case.name}")
+    return checked(seconds, error, case.tolerance, f"adelm on {case.name}"), of_process
 
 
 def main(program: str) -> None:
-    print("| Case | Tolerance | adelm | Fastest peer | Ratio | Stock method | Ratio |")
-    print("|---|--:|--:|--:|--:|--:|--:|")
+    print("| Case | Tolerance | adelm | Process | Fastest peer | Ratio | Stock method | Ratio |")
+    print("|---|--:|--:|--:|--:|--:|--:|--:|")
     ratios: tuple[list[float], list[float]] = ([], [])
     with tempfile.TemporaryDirectory() as folder:
         shutil.copytree(HERE / "peers", folder, dirs_exist_ok=True)
         for case in CASES:
-            own = own_seconds(program, case, folder)
-            row = f"| {case.name} | {case.tolerance:.2g} | {own:.3f} s |"
+            own, of_process = own_seconds(program, case, folder)
+            row = f"| {case.name} | {case.tolerance:.2g} | {own:.3f} s | {of_process:.2f} s |"
             for command, column in zip((case.fastest, case.stock), ratios):
                 if command is None:
                     row += " | |"
@@ -128,7 +133,7 @@ def main(program: str) -> None:
                     row += f" {column[-1] * own:.2f} s | {column[-1]:.1f} |"
             print(row, flush=True)
     fastest, stock = map(geometric_mean, ratios)
-    print(f"| Geometric mean | | | | {fastest:.1f} | | {stock:.1f} |")
+    print(f"| Geometric mean | | | | | {fastest:.1f} | | {stock:.1f} |")
 
 
 if __name__ == "__main__":
